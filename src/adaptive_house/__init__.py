@@ -1,0 +1,1 @@
+"""Adaptive House: one description gives the FMUs, the controller and the replay."""

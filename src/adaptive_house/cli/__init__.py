@@ -1,0 +1,38 @@
+"""The `adaptive-house` command. Each subcommand is the `command` function of its own file.
+
+Those files import the numerical libraries inside the function, so that `--help` answers at once.
+"""
+
+import pkgutil
+import sys
+from importlib import import_module
+
+import typer
+
+from adaptive_house.errors import InputError
+
+
+def build_app() -> typer.Typer:
+    """Collect every file of this package whose name has no leading underscore."""
+    app = typer.Typer(
+        help="Model, control, replay, calibrate and size a house from one description.",
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+    app.callback()(lambda: None)
+    for module in pkgutil.iter_modules(__path__):
+        if not module.name.startswith("_"):
+            command = import_module(f"{__name__}.{module.name}").command
+            app.command(module.name.replace("_", "-"))(command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command; bad input exits with status 2 and its message."""
+    try:
+        build_app()(args=arguments, prog_name="adaptive-house")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        raise SystemExit(2) from None
