@@ -10,6 +10,7 @@ _SUFFIXES = {
     "_lm_w": "lm/W",
     "_ppm_h": "ppm.h",
     "_per_day": "1/d",
+    "_per_h": "1/h",
     "_l_h": "L/h",
     "_m_s": "m/s",
     "_w_k": "W/K",

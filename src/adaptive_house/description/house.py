@@ -1,0 +1,170 @@
+"""The whole house file, and the checks that span its tables."""
+
+from collections.abc import Collection, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import tomli_w
+from pydantic import Field, model_validator
+
+from adaptive_house.description.base import Name, Section
+from adaptive_house.description.control import Control
+from adaptive_house.description.electricity import Battery, Grid, Pv, Tariff
+from adaptive_house.description.envelope import (
+    LUMPED_KEYS,
+    Aperture,
+    Boundary,
+    Link,
+    Node,
+    Wall,
+    Window,
+)
+from adaptive_house.description.hvac import Heater, HeatPump, Machine, Ventilation
+from adaptive_house.description.site import Site, Usage
+from adaptive_house.description.toml import read_toml, validate
+from adaptive_house.description.zone import Comfort, Zone
+from adaptive_house.errors import InputError, suggest
+from adaptive_house.files import write_atomic
+
+FORMAT = 1
+SURROUNDINGS = ("outdoors", "ground")
+
+
+class House(Section):
+    """A house as its file describes it. It is immutable: `with_values` makes a changed copy."""
+
+    format: Literal[1]
+    name: str = "House"
+    site: Site = Site()
+    zones: Annotated[dict[Name, Zone], Field(min_length=1, max_length=30)]
+    walls: Annotated[dict[Name, Wall], Field(max_length=200)] = {}
+    windows: Annotated[dict[Name, Window], Field(max_length=100)] = {}
+    nodes: Annotated[dict[Name, Node], Field(max_length=100)] = {}
+    boundaries: Annotated[dict[Name, Boundary], Field(max_length=30)] = {}
+    links: Annotated[dict[Name, Link], Field(max_length=400)] = {}
+    apertures: Annotated[dict[Name, Aperture], Field(max_length=100)] = {}
+    heat_pumps: Annotated[dict[Name, HeatPump], Field(max_length=30)] = {}
+    heaters: Annotated[dict[Name, Heater], Field(max_length=30)] = {}
+    ventilation: Ventilation | None = None
+    pv: Pv | None = None
+    battery: Battery | None = None
+    grid: Grid = Grid()
+    tariff: Tariff = Tariff()
+    usage: Usage = Usage()
+    control: Control = Control()
+
+    @property
+    def machines(self) -> dict[str, Machine]:
+        """Heat pumps, then heaters: the order in which simple rules call on them."""
+        return {**self.heat_pumps, **self.heaters}
+
+    @property
+    def comfort(self) -> dict[str, Comfort]:
+        """The zones that have a band; a heated zone that states none gets the default."""
+        served = {zone for machine in self.machines.values() for zone in self.served_by(machine)}
+        return {
+            name: zone.comfort or Comfort()
+            for name, zone in self.zones.items()
+            if zone.comfort or name in served
+        }
+
+    def zone_of(self, name: str | None) -> str:
+        """The zone that a table names, which a one-zone house may leave out."""
+        return name or next(iter(self.zones))
+
+    def served_by(self, machine: Machine) -> tuple[str, ...]:
+        return machine.zones or (self.zone_of(None),)
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """A checked copy with dotted keys changed, as in `{"battery.capacity_kwh": 5}`.
+
+        `None` removes a key or a table.
+        """
+        tables = self.tables()
+        for key, value in values.items():
+            self._assign(tables, key, value)
+        return validate(type(self), tables, self.name)
+
+    def tables(self) -> dict[str, Any]:
+        """The house as the plain tables of its file."""
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+    def _assign(self, tables: dict[str, Any], key: str, value: Any) -> None:
+        table, rest, path = tables, key, []
+        while "." in rest and rest not in table:
+            # A user's name may itself hold a dot.
+            known = [name for name in table if rest.startswith(f"{name}.")]
+            head = max(known, key=len) if known else rest.partition(".")[0]
+            table, rest = table.setdefault(head, {}), rest[len(head) + 1 :]
+            path.append(head)
+            if not isinstance(table, dict):
+                raise InputError(f"{key}: {head} is not a table; shorten the key")
+        if rest in LUMPED_KEYS and table.pop("layers", None):
+            table.update(self.walls[path[-1]].lumped().model_dump(include=set(LUMPED_KEYS)))
+        if value is None:
+            table.pop(rest, None)
+        else:
+            table[rest] = value
+
+    @model_validator(mode="after")
+    def _names_are_distinct(self) -> Self:
+        for groups in (("zones", "walls", "nodes", "boundaries"), ("heat_pumps", "heaters")):
+            taken = dict.fromkeys((*SURROUNDINGS, "outdoor"), "the surroundings")
+            for group in groups:
+                for name in getattr(self, group):
+                    if name in taken:
+                        raise ValueError(f"{group}.{name}: name taken by {taken[name]}; rename it")
+                    taken[name] = f"{group}.{name}"
+        return self
+
+    @model_validator(mode="after")
+    def _references_exist(self) -> Self:
+        masses = [*self.zones, *self.nodes, *self.walls]
+        places = [*SURROUNDINGS, *self.zones, *self.nodes, *self.boundaries]
+        for name, wall in self.walls.items():
+            self._refer(f"walls.{name}.zone", wall.zone, self.zones)
+            others = [place for place in places if place != self.zone_of(wall.zone)]
+            self._refer(f"walls.{name}.faces", wall.faces, others)
+        for name, window in self.windows.items():
+            self._refer(f"windows.{name}.zone", window.zone, self.zones)
+        for name, link in self.links.items():
+            for end in link.between:
+                self._refer(f"links.{name}.between", end, [*places, *self.walls])
+        for name, aperture in self.apertures.items():
+            self._refer(f"apertures.{name}.node", aperture.node, masses)
+        for group in ("heat_pumps", "heaters"):
+            for name, machine in getattr(self, group).items():
+                for zone in machine.zones or (None,):
+                    self._refer(f"{group}.{name}.zones", zone, self.zones)
+        for zone in self.ventilation.zones if self.ventilation else ():
+            self._refer("ventilation.zones", zone, self.zones)
+        return self
+
+    def _refer(self, key: str, name: str | None, choices: Collection[str]) -> None:
+        if name is None and len(self.zones) > 1:
+            raise ValueError(f"{key}: missing; with several zones, name one of {list(choices)}")
+        if name is not None and name not in choices:
+            raise ValueError(f"{key}: {name!r} cannot be used here; {suggest(name, choices)}")
+
+    @model_validator(mode="after")
+    def _has_what_its_devices_need(self) -> Self:
+        tilted = any(aperture.tilt_deg for aperture in self.apertures.values())
+        for key in ("latitude_deg", "longitude_deg"):
+            if (self.windows or self.pv or tilted) and getattr(self.site, key) is None:
+                raise ValueError(f"site.{key}: missing; add it, as windows and PV need the sun")
+        for name in (self.ventilation.zones or self.zones) if self.ventilation else ():
+            if self.zones[name].volume_m3 is None:
+                raise ValueError(f"zones.{name}.volume_m3: missing; a ventilated zone needs it")
+        return self
+
+
+def load_house(path: str | PathLike[str]) -> House:
+    """Read and check a house file."""
+    return validate(House, read_toml(Path(path), FORMAT), path)
+
+
+def save_house(house: House, path: str | PathLike[str], comment: str = "") -> None:
+    """Write a house file, with `comment` at its head."""
+    head = "".join(f"# {line}\n" for line in comment.splitlines() if line.isprintable())
+    write_atomic(Path(path), head + tomli_w.dumps(house.tables()))

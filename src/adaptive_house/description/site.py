@@ -1,0 +1,44 @@
+"""Where the house stands, and how it is lived in."""
+
+from typing import Annotated
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from adaptive_house.description.base import Celsius, NonNegative, Section, Share
+from adaptive_house.description.week import Profile, week_profile
+from adaptive_house.errors import suggest
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        known = [zone for zone in sorted(available_timezones()) if name.lower() in zone.lower()]
+        remedy = suggest(name, known[:5]) if known else 'use an IANA name such as "Europe/Paris"'
+        raise ValueError(f"{name!r} is not a time zone; {remedy}") from None
+    return name
+
+
+class Site(Section):
+    latitude_deg: Annotated[float, Field(ge=-90, le=90)] | None = None
+    longitude_deg: Annotated[float, Field(ge=-180, le=180)] | None = None
+    timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
+    albedo: Share = 0.2
+    outdoor_co2_ppm: NonNegative = 420.0
+    ground_mean_c: Celsius = 12.0
+    ground_swing_k: NonNegative = 4.0
+    ground_coldest_day: Annotated[int, Field(ge=1, le=366)] | None = None
+
+
+class Usage(Section):
+    load_w: Profile = 0.0
+    load_heat_share: Share = 0.85
+    people: Profile = 0.0
+    heat_per_person_w: Profile = 80.0
+    co2_per_person_l_h: NonNegative = 18.0
+
+    def week(self, key: str) -> np.ndarray:
+        """A profile's 168 hourly values, from Monday 00:00 on the site's clock."""
+        return week_profile(getattr(self, key), key)

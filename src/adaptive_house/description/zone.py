@@ -1,0 +1,52 @@
+"""A zone: a volume of air at one temperature, and what its people ask of it."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from adaptive_house.description.base import Celsius, NonNegative, Positive, Section, Share
+from adaptive_house.description.week import Hours
+
+
+class Comfort(Section):
+    min_c: Celsius = 19.0
+    hours: Hours = ("06:00-23:00",)
+    setback_c: Celsius = 16.0
+    max_c: Celsius = 26.0
+    away_min_c: Celsius = 12.0
+    away_max_c: Celsius = 32.0
+    max_co2_ppm: Positive = 1000.0
+
+    @model_validator(mode="after")
+    def _band_is_upright(self) -> Self:
+        for low, high in (("min_c", "max_c"), ("setback_c", "max_c"), ("away_min_c", "away_max_c")):
+            if getattr(self, low) >= getattr(self, high):
+                raise ValueError(
+                    f"{low} ({getattr(self, low):g}) is not below {high} "
+                    f"({getattr(self, high):g}); swap them or lower {low}"
+                )
+        if "setback_c" in self.model_fields_set and self.setback_c > self.min_c:
+            raise ValueError(
+                f"setback_c ({self.setback_c:g}) is above min_c ({self.min_c:g}); "
+                "swap them or lower setback_c"
+            )
+        return self
+
+
+class Lighting(Section):
+    area_m2: Positive
+    target_lx: NonNegative = 300.0
+    hours: Hours = ("07:00-23:00",)
+    efficacy_lm_w: Positive = 100.0
+    heat_share: Share = 0.85
+
+
+class Zone(Section):
+    capacity_j_k: Positive
+    floor_area_m2: Positive | None = None
+    volume_m3: Positive | None = None
+    leak_w_k: NonNegative = 0.0
+    leak_m3_h: NonNegative | None = None
+    usage_weight: NonNegative | None = None
+    comfort: Comfort | None = None
+    lighting: Lighting | None = None

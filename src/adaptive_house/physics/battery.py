@@ -1,0 +1,106 @@
+"""The battery (Dinh 2016, eq. III.48), with its losses costing in both directions.
+
+A real inverter follows the meter second by second, so the command is a range: the battery cancels
+the house's net load as far as `battery_min_w` and `battery_max_w` allow. Equal ends fix its power.
+"""
+
+from typing import Any
+
+import casadi as ca
+
+from adaptive_house.physics.builder import Builder, Order, clip, part
+from adaptive_house.physics.signals import Action, Expr, SoftLimit, Store
+
+JOULES_PER_KWH = 3.6e6
+BALANCED_W = 20.0  # a planned grid power this small means "follow the meter"
+
+
+def soc_rate_per_s(soc: Expr, charge_w: Expr, discharge_w: Expr, battery: Any) -> Expr:
+    stored_w = battery.charge_efficiency * charge_w - discharge_w / battery.discharge_efficiency
+    leak_per_s = battery.self_discharge_per_day / 86400
+    return stored_w / (battery.capacity_kwh * JOULES_PER_KWH) - leak_per_s * soc
+
+
+def _possible_w(soc: Expr, battery: Any, step_s: Expr) -> tuple[Expr, Expr]:
+    """The lowest and highest AC power that the inverter and the charge allow for a whole step."""
+    capacity_w = battery.capacity_kwh * JOULES_PER_KWH / ca.fmax(step_s, 1e-6)
+    discharge_w = (soc - battery.reserve) * capacity_w * battery.discharge_efficiency
+    charge_w = (1 - soc) * capacity_w / battery.charge_efficiency
+    return -clip(discharge_w, 0, battery.power_w), clip(charge_w, 0, battery.power_w)
+
+
+def _following_w(sheet: Builder, net_w: Expr, min_w: Expr, max_w: Expr) -> Expr:
+    """What the inverter aims at; keeping the grid connection's limits comes before its range."""
+    grid = sheet.values("grid", sheet.house.grid)
+    if grid.import_limit_w is not None:
+        min_w = ca.fmin(min_w, grid.import_limit_w - net_w)
+    if grid.export_limit_w is not None:
+        max_w = ca.fmax(max_w, -grid.export_limit_w - net_w)
+    return clip(-net_w, min_w, max_w)
+
+
+@part(Order.STORAGE, "battery")
+def battery(sheet: Builder) -> None:
+    section = sheet.house.battery
+    if section is None:
+        return
+    cells, rating_w = sheet.values("battery", section), section.power_w
+    soc = sheet.state(
+        "battery_soc",
+        "State of charge, 0 to 1",
+        start=0.5,
+        scale=0.1,
+        low=cells.reserve,
+        high=1.0,
+        sensor_noise=0.0005,
+        drift=0.05,
+    )
+    limits = {"low": -rating_w, "high": rating_w}
+    lowest = sheet.command(
+        "battery_min_w", "Lowest battery power allowed", start=-rating_w, **limits
+    )
+    highest = sheet.command(
+        "battery_max_w", "Highest battery power allowed", start=rating_w, **limits
+    )
+
+    demand_w = sheet.need("demand_w", "All the electricity that the house uses")
+    pv_w = sheet.need("pv_w", "PV power, AC") if sheet.house.pv else 0.0
+    pv = sheet.signals.get("pv_w")
+    offered_w = pv.actuation if isinstance(pv, Action) else pv_w  # before any export limit
+    wanted_w = _following_w(sheet, demand_w - offered_w, lowest.expr, highest.expr)
+    power_w = clip(wanted_w, *_possible_w(soc.expr, cells, sheet.step_s))
+    charge_w, discharge_w = (
+        sheet.action(
+            f"battery_{way}_w",
+            f"Battery {way}, AC side",
+            low=0.0,
+            high=cells.power_w,
+            scale=rating_w,
+            actuation=ca.fmax(sign * power_w, 0),
+        ).expr
+        for way, sign in (("charge", 1), ("discharge", -1))
+    )
+    soc.rate = soc_rate_per_s(soc.expr, charge_w, discharge_w, cells)
+    battery_w = sheet.output(
+        "battery_w", "Battery power, AC side, positive when charging", charge_w - discharge_w
+    )
+
+    # A plan that imports sets a floor and still lets the battery take any surplus, and so on.
+    grid_w = demand_w - pv_w + battery_w
+    lowest.from_plan = ca.if_else(grid_w > BALANCED_W, battery_w, -cells.power_w)
+    highest.from_plan = ca.if_else(grid_w < -BALANCED_W, battery_w, cells.power_w)
+
+    sheet.exclusive.append((("battery_charge_w",), ("battery_discharge_w",)))
+    sheet.wear_per_h += cells.wear_per_kwh * discharge_w / 1000
+    energy_kwh = soc.expr * cells.capacity_kwh
+    sheet.stores.append(Store(energy_kwh, cells.discharge_efficiency, cells.wear_per_kwh))
+    sheet.soft_limits.append(  # what brings a battery found under its reserve back to it
+        SoftLimit(
+            name="battery reserve",
+            expr=energy_kwh,
+            low=cells.reserve * cells.capacity_kwh,
+            scale=1.0,
+            paid_in="kwh",
+            tolerance=0.01 * section.capacity_kwh,
+        )
+    )

@@ -1,0 +1,77 @@
+"""Windows and their blinds, and the plain solar apertures of a network."""
+
+from functools import partial
+
+import numpy as np
+
+from adaptive_house.description.envelope import Aperture, Window
+from adaptive_house.physics.builder import Builder, Order, part
+from adaptive_house.physics.conditions import Conditions
+from adaptive_house.physics.network import conduct
+from adaptive_house.physics.signals import Expr
+from adaptive_house.sun.sky import Irradiance
+
+
+def window_irradiance(window: Window, conditions: Conditions) -> Irradiance:
+    return conditions.sky.on_plane(window.tilt_deg, window.azimuth_deg)
+
+
+def blind_passes(blind_open: Expr, closed_passes: Expr) -> Expr:
+    """The share of sun and light that gets past a blind (Dinh 2016, eq. III.20 and III.31)."""
+    return blind_open + closed_passes * (1 - blind_open)
+
+
+def clear_area_m2(sheet: Builder, name: str) -> Expr:
+    """The glass of a window, less what its blind holds back."""
+    section = sheet.house.windows[name]
+    window = sheet.values(f"windows.{name}", section)
+    glass_m2 = window.area_m2 * window.frame_factor
+    if section.blind is None:
+        return glass_m2
+    blind = sheet.values(f"windows.{name}.blind", section.blind)
+    blind_open = sheet.need(f"{name}_blind_open", f"Opening of the blind of {name}", 1.0)
+    return glass_m2 * blind_passes(blind_open, blind.closed_passes)
+
+
+def _total_w_m2(window: Window, conditions: Conditions) -> np.ndarray:
+    return window_irradiance(window, conditions).total
+
+
+def _aperture_w_m2(aperture: Aperture, conditions: Conditions) -> np.ndarray:
+    if aperture.tilt_deg == 0:
+        return conditions.signal("ghi_w_m2", 0.0)
+    return conditions.sky.on_plane(aperture.tilt_deg, aperture.azimuth_deg).total
+
+
+@part(Order.GAINS, "thermal")
+def windows(sheet: Builder) -> None:
+    house = sheet.house
+    for name, section in house.windows.items():
+        window, zone = sheet.values(f"windows.{name}", section), house.zone_of(section.zone)
+        if section.blind:
+            sheet.control(
+                f"{name}_blind_open",
+                f"Opening of the blind of {name}: 0 closed, 1 open",
+                start=1.0,
+                low=0.0,
+                high=1.0,
+                levels=(0.0, 1.0) if section.blind.open_or_closed else (),
+                move_kwh=0.02,
+                use_kwh=-0.005,  # people like to see out
+                dead_band=0.2,
+                rest_s=3600.0,
+            )
+        sun_w_m2 = sheet.input(
+            f"{name}_irradiance_w_m2", f"Sun on window {name}", source=partial(_total_w_m2, section)
+        )
+        gain_w = clear_area_m2(sheet, name) * window.solar_factor * sun_w_m2
+        sheet.heat_w[zone] += sheet.output(f"{name}_solar_w", f"Sun through {name}", gain_w)
+        conduct(sheet, zone, "outdoors", window.area_m2 * window.u_w_m2_k)
+    for name, aperture in house.apertures.items():
+        sun_w_m2 = sheet.input(
+            f"{name}_irradiance_w_m2",
+            f"Sun on aperture {name}",
+            source=partial(_aperture_w_m2, aperture),
+        )
+        area_m2 = sheet.values(f"apertures.{name}", aperture).area_m2
+        sheet.heat_w[house.zone_of(aperture.node)] += area_m2 * sun_w_m2
