@@ -1,0 +1,130 @@
+"""Forecast of a household's load or presence from its own history.
+
+    forecast = the usual day
+             + the schedule's departure from its own usual day, as far as that has proved true
+             + what this weekday adds, as far as that has proved to repeat
+             + the latest errors, fading with the lead time
+
+Every learned term is zero while readings equal the schedule, so a right schedule is kept exactly.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+FORMAT = 1
+_DAY_S = 86400
+_MEMORY_DAYS = 12  # of the usual day
+_MEMORY_WEEKS = 6  # of what a weekday adds
+_TRUST_MEMORY_S = 42 * _DAY_S
+# A passing error (an oven) and a lasting one (a holiday, a cold spell): the time over which each
+# is averaged, the time over which it fades, and the share of it that is carried forward.
+_AVERAGE_S = np.array([900.0, 0.75 * _DAY_S])
+_FADE_S = np.array([3600.0, 3.0 * _DAY_S])
+_CARRIED = np.array([0.6, 0.8])
+
+
+class UsageForecast:
+    """A weekly profile that adapts, starting from 168 hourly values from Monday 00:00 local."""
+
+    def __init__(self, step_s: int, schedule: np.ndarray) -> None:
+        self._step_s = step_s
+        self._slot_min = 30 if step_s <= 1800 else 60
+        hourly = np.asarray(schedule, dtype=float).reshape(168)
+        self._schedule = np.repeat(hourly, 60 // self._slot_min)
+        self._per_day = len(self._schedule) // 7
+        # Rows: the readings' mean, the schedule's mean over the same days, the number of days.
+        self._day = np.zeros((3, self._per_day))
+        # Rows: the readings' and the schedule's mean departure from the usual day, the weeks seen.
+        self._week = np.zeros((3, len(self._schedule)))
+        # Sums of x·y and x·x of two regressions: on the schedule, and on the weekday.
+        self._evidence = np.zeros((2, 2))
+        self._errors = np.zeros(2)
+        # The slot being read: its index, the sum of its readings, their number.
+        self._open = np.zeros(3)
+        self._last_s: int | None = None
+
+    def observe(self, time_s: int, week_minute: int, value: float) -> None:
+        """Learn the mean over the step that started at `time_s`; NaN is ignored."""
+        if not math.isfinite(value) or time_s == self._last_s:
+            return
+        slot = int(week_minute) // self._slot_min % len(self._schedule)
+        if self._open[2] and slot != self._open[0]:
+            self._learn(int(self._open[0]), self._open[1] / self._open[2])
+            self._open[:] = 0
+        self._open[:] = slot, self._open[1] + value, self._open[2] + 1
+
+        if self._last_s is not None:
+            unseen_s = max(abs(time_s - self._last_s) - self._step_s, 0)
+            self._errors *= np.exp(-unseen_s / _FADE_S)
+        error = value - float(self._profile(np.array([slot]))[0])
+        lasting = self._errors[1]
+        gain = -np.expm1(-self._step_s / _AVERAGE_S)
+        self._errors += gain * (np.array([error - _CARRIED[1] * lasting, error]) - self._errors)
+        self._last_s = int(time_s)
+
+    def predict(self, times_s: np.ndarray, week_minutes: np.ndarray) -> np.ndarray:
+        """Expected means over the steps that start at `times_s`; never negative."""
+        slots = np.asarray(week_minutes, dtype=int) // self._slot_min % len(self._schedule)
+        forecast = self._profile(slots)
+        if self._last_s is not None:
+            lead_s = np.maximum(np.asarray(times_s) - self._last_s - self._step_s, 0)
+            forecast += np.exp(-lead_s[:, None] / _FADE_S) @ (_CARRIED * self._errors)
+        return np.maximum(forecast, 0.0)
+
+    def snapshot(self) -> dict[str, Any]:
+        """What has been learned, as plain JSON types."""
+        arrays = {name: array.tolist() for name, array in self._learned().items()}
+        return {"format": FORMAT, "last_s": self._last_s, **arrays}
+
+    def restore(self, snapshot: dict[str, Any]) -> None:
+        """Resume from a snapshot. One taken with another slot length leaves the cold start."""
+        if snapshot.get("format") != FORMAT:
+            raise ValueError(f"usage history has format {snapshot.get('format')!r}, not {FORMAT}")
+        learned = self._learned()
+        saved = {name: np.array(snapshot[name], dtype=float) for name in learned}
+        if all(saved[name].shape == array.shape for name, array in learned.items()):
+            for name, array in learned.items():
+                array[...] = saved[name]
+            self._last_s = snapshot["last_s"]
+
+    def _learned(self) -> dict[str, np.ndarray]:
+        return {
+            "day": self._day,
+            "week": self._week,
+            "evidence": self._evidence,
+            "errors": self._errors,
+            "open": self._open,
+        }
+
+    def _trust(self) -> tuple[float, float]:
+        """The weights, 0 to 1, that the schedule and the weekday have earned."""
+        schedule, weekday = (
+            min(max(xy / xx, 0.0), 1.0) if xx > 0 else untried
+            for (xy, xx), untried in zip(self._evidence.tolist(), (1.0, 0.5), strict=True)
+        )
+        return schedule, weekday
+
+    def _profile(self, slots: np.ndarray) -> np.ndarray:
+        usual, usual_schedule, days = self._day[:, slots % self._per_day]
+        extra, extra_schedule, _ = self._week[:, slots]
+        in_schedule, in_weekday = self._trust()
+        schedule = self._schedule[slots]
+        learned = usual + in_schedule * (schedule - usual_schedule)
+        learned += in_weekday * (extra - in_schedule * extra_schedule)
+        return np.where(days > 0, learned, schedule)
+
+    def _learn(self, slot: int, value: float) -> None:
+        day, week = self._day[:, slot % self._per_day], self._week[:, slot]
+        departure = np.array([value, self._schedule[slot]]) - day[:2]
+        if day[2]:
+            in_schedule, _ = self._trust()
+            x = np.array([departure[1], week[0] - in_schedule * week[1]])
+            y = np.array([departure[0], departure[0] - in_schedule * departure[1]])
+            self._evidence *= 1 - self._slot_min * 60 / _TRUST_MEMORY_S
+            self._evidence += np.column_stack([x * y, x * x])
+            week[2] = min(week[2] + 1, _MEMORY_WEEKS)
+            week[:2] += (departure - week[:2]) / week[2]
+        day[2] = min(day[2] + 1, _MEMORY_DAYS)
+        day[:2] += departure / day[2]

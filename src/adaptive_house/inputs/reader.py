@@ -1,0 +1,78 @@
+"""The one way in: a file or a reply, whatever its format, to a table."""
+
+import re
+from pathlib import Path
+
+from adaptive_house import files
+from adaptive_house.errors import InputError
+from adaptive_house.inputs import sheet as sheets
+from adaptive_house.inputs.feeds import read_json
+from adaptive_house.inputs.meters import is_counter
+from adaptive_house.inputs.options import DEFAULTS, ReadOptions
+from adaptive_house.inputs.quantities import parse_unit
+from adaptive_house.inputs.series import price_names
+from adaptive_house.inputs.table import Kind, Table
+from adaptive_house.inputs.tabular import dialect_of, read_table
+from adaptive_house.inputs.weather_columns import has_sun, weather_titles
+from adaptive_house.inputs.weather_files import read_weather_file
+from adaptive_house.inputs.zones import parse_zone
+
+_METER = re.compile("power|energy|load|consum|conso|verbrauch|leistung|puissance|meter|pv")
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an xls workbook of before 2007; save it as xlsx or CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"%PDF": "a PDF; export the data as CSV",
+}
+
+
+def read(path: Path | str, options: ReadOptions = DEFAULTS) -> Table:
+    """Read a file of weather, prices or measurements. Its content tells the format."""
+    return parse(files.read_bytes(Path(path), sheets.MAX_BYTES), str(path), options)
+
+
+def parse(content: bytes | str, source: str, options: ReadOptions = DEFAULTS) -> Table:
+    """The same for content in memory; `source` names it in messages."""
+    if options.timezone:
+        parse_zone(options.timezone)
+    if isinstance(content, str):
+        content = content.encode(errors="replace")
+    for mark, what in _OTHER_FORMATS.items():
+        if content.startswith(mark):
+            raise InputError(f"{source}: this is {what}")
+    if content.startswith(b"PK\x03\x04"):
+        table = _from_sheet(sheets.from_workbook(content, source), options)
+    else:
+        table = _from_text(files.decode(content), source, options)
+    if table.kind == "log":
+        table.kind = _kind(table)
+    return table
+
+
+def _from_text(text: str, source: str, options: ReadOptions) -> Table:
+    if re.match(r'\s*(\{|\[\s*[\[{"\]])', text):
+        return read_json(text, source, options)
+    if re.match(r"\s*<", text):
+        raise InputError(f"{source}: this is a web page or XML; download the data as CSV")
+    return _from_sheet(sheets.from_text(text, source), options)
+
+
+def _from_sheet(sheet: sheets.Sheet, options: ReadOptions) -> Table:
+    return read_weather_file(sheet, options) or read_table(sheet, options, dialect_of(sheet))
+
+
+def _kind(table: Table) -> Kind:
+    weather = weather_titles(table)
+    units = [parse_unit(column.unit) for column in table.columns.values()]
+    powers = [unit is not None and unit.quantity in ("power", "energy") for unit in units]
+    if not table.dated:
+        return "log"
+    if "outdoor_temp_c" in weather and has_sun(weather) and not any(powers):
+        return "weather"
+    if price_names(table) and not any(powers) and not weather:
+        return "prices"
+    if all(
+        power or (unit is None and (is_counter(column) or _METER.search(name.lower())))
+        for (name, column), unit, power in zip(table.columns.items(), units, powers, strict=True)
+    ):
+        return "meter"
+    return "log"

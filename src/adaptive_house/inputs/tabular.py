@@ -1,0 +1,174 @@
+"""Any table with a time column, and the exports that are such tables with habits of their own."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from adaptive_house.errors import InputError
+from adaptive_house.inputs import numerals
+from adaptive_house.inputs.options import ReadOptions
+from adaptive_house.inputs.quantities import known_unit, unit_in_name
+from adaptive_house.inputs.sheet import MAX_COLUMNS, Sheet
+from adaptive_house.inputs.spelling import is_date, is_time_of_day
+from adaptive_house.inputs.stamps import check_rows, find_stamps, utc_seconds
+from adaptive_house.inputs.table import Column, Kind, Table, in_order, plain
+
+# Columns that say which series a row belongs to, in files that have one row a reading.
+_SERIES = re.compile(
+    r"entity id|entity|statistic id|sensor|sensor id|name|variable|item|topic|series|field"
+    r"|area|price ?area|bidding zone|sequence|grandeur physique"
+)
+_UNIT = re.compile(r"unit|units|unite|einheit|unit of measurement")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What a format implies and its files do not state."""
+
+    format: str = "table"
+    kind: Kind = "log"
+    zone: tzinfo | None = None
+    timing: Literal["start", "end", "instant", "held"] | None = None
+    unit: str | None = None
+    day_first: bool | None = None
+
+
+def dialect_of(sheet: Sheet) -> Dialect:
+    names = [plain(name) for name in sheet.names]
+    above = [[plain(cell) for cell in row] for row in sheet.preamble]
+    if {"entity id", "state"} <= set(names):
+        return Dialect("Home Assistant history", timing="held")
+    if any(name.startswith("mtu") for name in names):
+        return Dialect("ENTSO-E", "prices", day_first=True)
+    smard = {"datum von", "datum bis"} <= set(names) or {"start date", "end date"} <= set(names)
+    if smard and any(re.search("auflosungen|resolutions", name) for name in names):
+        return Dialect("SMARD", zone=ZoneInfo("Europe/Berlin"))
+    if "horodate" in names and "valeur" in names:
+        unit = "W"
+        for titles, values in zip(above, sheet.preamble[1:], strict=False):
+            unit = dict(zip(titles, values, strict=False)).get("unite") or unit
+        timing: Literal["start", "end"] = "start" if "h" in unit.lower() else "end"
+        return Dialect("Enedis", "meter", ZoneInfo("Europe/Paris"), timing, unit, day_first=True)
+    return Dialect()
+
+
+def read_table(sheet: Sheet, options: ReadOptions, dialect: Dialect) -> Table:
+    table = Table(sheet.source, dialect.format, {}, dialect.kind)
+    if dialect.day_first is not None:
+        options = replace(options, day_first=dialect.day_first)
+    stamps = find_stamps(sheet, options, table)
+    check_rows(sheet, stamps, table)
+    timed = np.isfinite(stamps.local_s)
+    others = [name for name in sheet.names if name not in stamps.used]
+    labels = [n for n in others if _SERIES.fullmatch(plain(n))]
+    numeric = [name for name in others if name not in labels and _holds_numbers(sheet, name)]
+    if dialect.format == "Home Assistant history":  # climate entities bring further columns
+        numeric = [name for name in others if name not in labels and plain(name) != "unit"]
+    values = {name: read_numbers(sheet, name, numeric, timed, options, table) for name in numeric}
+    at_end = stamps.at_end or (options.stamps_at_end and stamps.length_s is None)
+    timing = dialect.timing or ("end" if at_end else "start")
+    unit_column = next((name for name in others if _UNIT.fullmatch(plain(name))), None)
+
+    for label, rows in _series(sheet, labels, timed, dialect).items():
+        time_s = utc_seconds(sheet, stamps, rows, dialect.zone, options, table)
+        skipped = rows[np.isnan(time_s)]
+        if any(np.isfinite(column[skipped]).any() for column in values.values()):
+            table.warnings.append(
+                f"{sheet.place(stamps.used[0], skipped[0])} falls in the hour that clocks skip; "
+                f"{len(skipped)} such rows are left out"
+            )
+        rows, time_s = rows[np.isfinite(time_s)], time_s[np.isfinite(time_s)]
+        end_s = None if stamps.length_s is None else time_s + stamps.length_s[rows]
+        filled = [name for name in numeric if np.isfinite(values[name][rows]).any()]
+        for name in filled:
+            beside = sheet.cell(unit_column, rows[0]) if unit_column else ""
+            first = rows[np.argmax(np.isfinite(values[name][rows]))]
+            in_cell = numerals.unit_in_cell(sheet.cell(name, first)) or ""
+            spelt = (unit_in_name(name), beside, in_cell, dialect.unit, unit_in_name(label))
+            unit = next((text for text in spelt if text and known_unit(text)), None)
+            alone = plain(name) == "state" or (len(filled) == 1 and timing != "held")
+            title = label if label and alone else f"{label} {name}".strip()
+            column = Column(time_s, values[name][rows], unit, end_s, timing)
+            table.columns[title] = in_order(column, title, table)
+    if not table.columns:
+        raise table.error("no column holds numbers beside the time; check the export")
+    return table
+
+
+def _holds_numbers(sheet: Sheet, name: str) -> bool:
+    for block in sheet.blocks[name]:
+        cells = [cell for cell in set(block.split("\n")[:: 1 + len(block) // 5000]) if cell]
+        cells = [cell for cell in cells or block.split() if not numerals.is_blank(cell)]
+        if cells:
+            numbers = (
+                numerals.is_number(c) and not (is_date(c) or is_time_of_day(c)) for c in cells
+            )
+            return sum(numbers) >= len(cells) / 3
+    return any(re.search(r"\d", block) for block in sheet.blocks[name])
+
+
+def _series(
+    sheet: Sheet, labels: list[str], timed: np.ndarray, dialect: Dialect
+) -> dict[str, np.ndarray]:
+    """The rows of each series in the file, by its name; one without a name in most files."""
+    rows = np.flatnonzero(timed)
+    keys = {}
+    for name in labels:
+        seen: dict[str, int] = {}
+        codes = [seen.setdefault(cell.strip(), len(seen)) for cell in sheet.cells(name)]
+        key = pd.Categorical.from_codes(codes, pd.Index(list(seen)))[rows]
+        if 1 < len(key.unique()) <= min(MAX_COLUMNS, len(rows) / 2) or dialect.timing == "held":
+            keys[name] = key
+    if not keys:
+        return {"": rows}
+    groups = pd.DataFrame(keys).groupby(list(keys), observed=True, sort=False).indices
+    return {
+        " ".join(key) if isinstance(key, tuple) else str(key): rows[index]
+        for key, index in groups.items()
+    }
+
+
+def read_numbers(
+    sheet: Sheet, name: str, peers: list[str], timed: np.ndarray, options: ReadOptions, table: Table
+) -> np.ndarray:
+    """A column's values, with a warning for text among them."""
+    comma = _decimal_comma(sheet, name, peers, options)
+    parts = [numerals.to_numbers(block, comma) for block in sheet.blocks[name]]
+    values, unread = (np.concatenate(part) for part in zip(*parts, strict=True))
+    unread &= timed
+    if unread.any() and table.format != "Home Assistant history":
+        table.warnings.append(
+            f"{sheet.place(name, int(np.argmax(unread)))} is not a number; "
+            f"{unread.sum()} such cells of {name!r} count as missing"
+        )
+    return values
+
+
+def _decimal_comma(sheet: Sheet, name: str, peers: list[str], options: ReadOptions) -> bool:
+    """The decimal mark that the column shows, else that its neighbours show, else the user's."""
+    blocks = sheet.blocks[name]
+    marks = [mark for mark in ",." if any(mark in block for block in blocks)]
+    if not marks:
+        return False
+    for names in ([name], peers):
+        cells = [block for other in names for block in sheet.blocks[other]]
+        shown = [mark for mark in ",." if numerals.shows_decimal(mark, cells)]
+        if len(shown) == 1:
+            return shown == [","]
+    if options.decimal_comma is not None:
+        return options.decimal_comma
+    if marks == ["."] and sheet.delimiter != ";":
+        return False
+    doubtful = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,])")
+    for row, cell in enumerate(sheet.cells(name)):
+        if doubtful.search(cell):
+            raise InputError(
+                f"{sheet.place(name, row)} may have decimals or thousands; "
+                "add --decimal-comma or --decimal-point"
+            )
+    return False
