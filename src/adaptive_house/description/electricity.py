@@ -14,6 +14,7 @@ from adaptive_house.description.base import (
     Share,
     Tilt,
 )
+from adaptive_house.description.shading import Horizon
 from adaptive_house.description.week import Clock, Hours
 
 
@@ -23,6 +24,7 @@ class PvArray(Section):
     tilt_deg: Tilt
     efficiency: Efficiency = 0.2
     performance_ratio: Efficiency = 0.86
+    horizon_deg: Horizon = ()
 
 
 class Pv(Section):

@@ -1,8 +1,8 @@
 """What encloses the zones: walls and windows, or a plain network of nodes and links."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from adaptive_house.description.base import (
     Azimuth,
@@ -14,6 +14,8 @@ from adaptive_house.description.base import (
     Share,
     Tilt,
 )
+from adaptive_house.description.shading import Length, Opening
+from adaptive_house.description.week import Hours
 
 LUMPED_KEYS = ("u_inner_w_m2_k", "u_outer_w_m2_k", "capacity_j_m2_k")
 
@@ -72,16 +74,33 @@ class Blind(Section):
     open_or_closed: bool = False
 
 
-class Window(Section):
+class Seat(Section):
+    """Where the person of a zone sits, as seen from one of its windows."""
+
+    distance_m: Annotated[float, Field(ge=0.2, le=100)]
+    sill_m: Length  # height of the window's lower edge above the floor
+    left_m: Annotated[float, Field(ge=-100, le=100)] = 0.0  # of its middle, seen from outside
+    body_height_m: Annotated[float, Field(ge=0.2, le=2.5)] = 1.3
+    hours: Hours = ("00:00-24:00",)
+
+
+class Window(Opening):
+    """`area_m2` may stand for several alike openings, each `width_m` by `height_m`."""
+
     area_m2: NonNegative
-    azimuth_deg: Azimuth
     u_w_m2_k: Positive
     zone: Name | None = None
-    tilt_deg: Tilt = 90.0
     solar_factor: Share = 0.6
     light_factor: Share = 0.75
     frame_factor: Share = 0.7
     blind: Blind | None = None
+    seat: Seat | None = None
+
+    @model_validator(mode="after")
+    def _seat_is_in_scope(self) -> Self:
+        if self.seat:
+            self.require_upright_rectangle("a seat")
+        return self
 
 
 class Node(Section):

@@ -1,8 +1,8 @@
 """A zone: a volume of air at one temperature, and what its people ask of it."""
 
-from typing import Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from adaptive_house.description.base import Celsius, NonNegative, Positive, Section, Share
 from adaptive_house.description.week import Hours
@@ -16,6 +16,13 @@ class Comfort(Section):
     away_min_c: Celsius = 12.0
     away_max_c: Celsius = 32.0
     max_co2_ppm: Positive = 1000.0
+    judged_on: Literal["air", "operative", "pmv", "adaptive"] = "air"
+    category: Literal[1, 2, 3] = 2  # of EN 16798-1, for the PMV and adaptive bands
+    # The ranges are those of ISO 7730.
+    activity_met: Annotated[float, Field(ge=0.8, le=4)] = 1.2
+    clothing_clo: Annotated[float, Field(ge=0, le=2)] | None = None  # by default, with the season
+    air_speed_m_s: Annotated[float, Field(ge=0, le=1)] = 0.1
+    humidity_pct: Annotated[float, Field(ge=0, le=100)] = 50.0
 
     @model_validator(mode="after")
     def _band_is_upright(self) -> Self:

@@ -8,10 +8,15 @@ import numpy as np
 from adaptive_house.description.electricity import PvArray
 from adaptive_house.physics.builder import Builder, Order, clip, part
 from adaptive_house.physics.conditions import Conditions
+from adaptive_house.sun.shading import above_horizon
 
 
 def _irradiance_w_m2(array: PvArray, conditions: Conditions) -> np.ndarray:
-    return conditions.sky.on_plane(array.tilt_deg, array.azimuth_deg).total
+    free, sun = conditions.sky.on_plane(array.tilt_deg, array.azimuth_deg), conditions.sun
+    if not array.horizon_deg:
+        return free.total
+    sunlit = above_horizon(array.horizon_deg, sun.elevation_deg, sun.azimuth_deg)
+    return sunlit * (free.beam + free.circumsolar) + free.diffuse + free.reflected
 
 
 @part(Order.GENERATION, "pv")

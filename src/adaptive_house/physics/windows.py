@@ -9,11 +9,12 @@ from adaptive_house.physics.builder import Builder, Order, part
 from adaptive_house.physics.conditions import Conditions
 from adaptive_house.physics.network import conduct
 from adaptive_house.physics.signals import Expr
+from adaptive_house.sun.shading import shaded_irradiance
 from adaptive_house.sun.sky import Irradiance
 
 
 def window_irradiance(window: Window, conditions: Conditions) -> Irradiance:
-    return conditions.sky.on_plane(window.tilt_deg, window.azimuth_deg)
+    return shaded_irradiance(window, conditions.sky)
 
 
 def blind_passes(blind_open: Expr, closed_passes: Expr) -> Expr:
@@ -21,16 +22,20 @@ def blind_passes(blind_open: Expr, closed_passes: Expr) -> Expr:
     return blind_open + closed_passes * (1 - blind_open)
 
 
-def clear_area_m2(sheet: Builder, name: str) -> Expr:
-    """The glass of a window, less what its blind holds back."""
+def clear_share(sheet: Builder, name: str) -> Expr:
+    """The share of a window that is glass, less what its blind holds back."""
     section = sheet.house.windows[name]
-    window = sheet.values(f"windows.{name}", section)
-    glass_m2 = window.area_m2 * window.frame_factor
+    glass = sheet.values(f"windows.{name}", section).frame_factor
     if section.blind is None:
-        return glass_m2
+        return glass
     blind = sheet.values(f"windows.{name}.blind", section.blind)
     blind_open = sheet.need(f"{name}_blind_open", f"Opening of the blind of {name}", 1.0)
-    return glass_m2 * blind_passes(blind_open, blind.closed_passes)
+    return glass * blind_passes(blind_open, blind.closed_passes)
+
+
+def clear_area_m2(sheet: Builder, name: str) -> Expr:
+    area_m2 = sheet.values(f"windows.{name}", sheet.house.windows[name]).area_m2
+    return area_m2 * clear_share(sheet, name)
 
 
 def _total_w_m2(window: Window, conditions: Conditions) -> np.ndarray:

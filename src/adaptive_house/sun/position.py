@@ -16,6 +16,10 @@ class SunPosition(NamedTuple):
     airmass: np.ndarray
     extraterrestrial_w_m2: np.ndarray
 
+    @property
+    def elevation_deg(self) -> np.ndarray:
+        return 90 - self.zenith_deg
+
 
 def sun_position(
     latitude_deg: float, longitude_deg: float, start_s: int, step_s: int, count: int

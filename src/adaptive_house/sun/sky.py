@@ -1,6 +1,7 @@
 """Irradiance on a plane, under the sky of Perez et al. (1990)."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,12 @@ class Sky:
             self._planes[plane] = self._transpose(*plane)
         return self._planes[plane]
 
-    def _transpose(self, tilt_deg: float, azimuth_deg: float) -> Irradiance:
+    @cached_property
+    def facing_sun(self) -> Irradiance:
+        """On a vertical plane that turns with the sun."""
+        return self._transpose(90.0, self.sun.azimuth_deg)
+
+    def _transpose(self, tilt_deg: float, azimuth_deg: float | np.ndarray) -> Irradiance:
         sun = self.sun
         lit = (sun.zenith_deg < 90) & (self.dhi_w_m2 > 0)
         with np.errstate(invalid="ignore", divide="ignore"):
