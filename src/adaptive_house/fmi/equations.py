@@ -1,0 +1,130 @@
+"""The house, or one component of it, as the variables and the step function of an FMU."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, cast
+
+import casadi as ca
+import numpy as np
+from pydantic import BaseModel
+
+from adaptive_house.description import House
+from adaptive_house.errors import InputError
+from adaptive_house.fmi.interface import Interface, Variable
+from adaptive_house.physics import Model
+from adaptive_house.physics.builder import Component
+from adaptive_house.physics.compiled import column, function
+
+# The ending of a rate, that of its running total, and the seconds it takes to add one to it.
+TOTALS = (
+    ("_w", "_kwh", 3.6e6),
+    ("_discomfort_k", "_discomfort_kh", 3600.0),
+    ("_excess_ppm", "_excess_ppm_h", 3600.0),
+    ("_per_h", "", 3600.0),
+)
+APPLIED = "applied_"  # before the name of a command: what the device made of it
+PIECE_S = 3600.0  # devices answer to the state once a piece, so a longer step is made in several
+LONGEST_STEP_S = 1e9
+
+
+@dataclass(frozen=True)
+class Equations:
+    """`step` is `(states, inputs, parameters, step_s) -> (next states, outputs)`.
+
+    The interface lists the states, inputs, parameters and outputs, in that order.
+    """
+
+    model: Model
+    interface: Interface
+    step: ca.Function
+
+
+def equations_of(house: House, name: str) -> Equations:
+    """`name` is "house" or a component."""
+    model = Model(house, "all", None if name == "house" else [cast(Component, name)])
+    if not model.outputs:
+        table = "a [zones.NAME.comfort]" if name == "comfort" else f"a [{name}]"
+        raise InputError(f"{house.name}: has no {name}; add {table} table or export another model")
+    totals = list(_totals(model))
+    step = _step_with_totals(model, totals)
+    ranges = dict(_ranges(house))
+    known = [
+        *(Variable(x.name, "state", x.description, x.start) for x in model.states.values()),
+        *(total for total, _, _ in totals),
+        *(Variable(c.name, "input", c.description, c.start) for c in model.commands.values()),
+        *(Variable(w.name, "input", w.description, w.start) for w in model.inputs.values()),
+        *(
+            Variable(key, "parameter", p.description, p.value, *ranges.get(key, ()))
+            for key, p in model.parameters.items()
+        ),
+    ]
+    interface = Interface(
+        house.name if name == "house" else f"{house.name}: {name}",
+        f"The {name} model of {house.name}",
+        (*known, *_outputs(model, step, known)),
+        60.0 * house.control.step_minutes,
+    )
+    return Equations(model, interface, step)
+
+
+def _totals(model: Model) -> Iterator[tuple[Variable, int, float]]:
+    """Each running total, the rank of the output that it sums, and its seconds per unit."""
+    for index, (name, output) in enumerate(model.outputs.items()):
+        for ending, total_ending, seconds in TOTALS:
+            if name.endswith(ending):
+                total = name.removesuffix(ending) + total_ending
+                text = f"Running total: {output.description}"
+                yield Variable(total, "state", text, 0.0), index, seconds
+
+
+def _step_with_totals(model: Model, totals: list[tuple[Variable, int, float]]) -> ca.Function:
+    next_x, outputs = model.step(model.x, model.c, model.w, model.p, model.step_s)
+    so_far = ca.SX.sym("totals", len(totals))
+    rates = column([outputs[index] * (1 / seconds) for _, index, seconds in totals])
+    return function(
+        "equations",
+        [column([model.x, so_far]), column([model.c, model.w]), model.p, model.step_s],
+        [column([next_x, so_far + rates * model.step_s]), outputs],
+    )
+
+
+def _outputs(model: Model, step: ca.Function, known: list[Variable]) -> Iterator[Variable]:
+    """Before any step, outputs are those of a step of no length."""
+    arguments = step.sx_in()[:3]
+    knowns, outputs = column(arguments), step(*arguments, 0)[1]
+    at_start = ca.Function("at_start", [knowns], [outputs])
+    starts = at_start([variable.start for variable in known]).full().ravel()
+    depends = np.array(ca.DM(ca.jacobian_sparsity(outputs, knowns), 1))
+    for (name, output), start, row in zip(model.outputs.items(), starts, depends, strict=True):
+        sources = tuple(known[index].name for index in np.flatnonzero(row))
+        if name in model.commands:
+            name, text = APPLIED + name, f"{output.description}, as applied"
+        else:
+            text = output.description
+        yield Variable(name, "output", text, float(start), starts_from=sources)
+
+
+def _ranges(table: Any, prefix: str = "") -> Iterator[tuple[str, tuple[float, float]]]:
+    """The values that the house file allows, by dotted key."""
+    if isinstance(table, BaseModel):
+        for name, limits in _field_ranges(type(table)).items():
+            yield prefix + name, limits
+        table = dict(table)
+    if isinstance(table, Mapping):
+        for name, inner in table.items():
+            yield from _ranges(inner, f"{prefix}{name}.")
+
+
+@cache
+def _field_ranges(section: type[BaseModel]) -> dict[str, tuple[float, float]]:
+    ranges = {}
+    for name, field in section.model_json_schema()["properties"].items():
+        for option in field.get("anyOf", [field]):
+            if option.get("type") == "number":
+                ranges[name] = (
+                    option.get("minimum", option.get("exclusiveMinimum", -math.inf)),
+                    option.get("maximum", option.get("exclusiveMaximum", math.inf)),
+                )
+    return ranges

@@ -1,0 +1,101 @@
+"""From a house to an FMU on disk."""
+
+import io
+import re
+import unicodedata
+import uuid
+import zipfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from os import PathLike
+from pathlib import Path
+
+from adaptive_house.description import House
+from adaptive_house.errors import InputError, suggest
+from adaptive_house.files import write_atomic
+from adaptive_house.fmi.compilers import local_compiler
+from adaptive_house.fmi.equations import equations_of
+from adaptive_house.fmi.interface import Files, Identity, Interface
+from adaptive_house.fmi.model_description import model_description
+from adaptive_house.fmi.native import native_files
+from adaptive_house.fmi.python import python_files
+
+MODELS = ("house", "thermal", "pv", "battery", "comfort")
+BACKENDS = ("native", "python")
+
+
+@dataclass(frozen=True)
+class Exported:
+    """What `export_fmu` wrote."""
+
+    path: Path
+    backend: str
+    interface: Interface
+    binaries: tuple[str, ...]  # the folders under `binaries/`
+
+
+def export_fmu(
+    house: House,
+    path: str | PathLike[str],
+    model: str = "house",
+    fmi: int = 2,
+    backend: str | None = None,
+    *,
+    platforms: Sequence[str] = (),
+) -> Exported:
+    """Write a co-simulation FMU of the house, or of one of its components.
+
+    The back end is `native` where a compiler is found, and `python` otherwise. A native FMU runs
+    on this machine, or on the `platforms` named, which need the `native` extra.
+    """
+    path = Path(path)
+    backend = _backend(model, fmi, backend, platforms)
+    equations = equations_of(house, model)
+    interface = equations.interface
+    identity = _identity(path, fmi, backend, repr(interface), equations.step.serialize())
+    if backend == "native":
+        files = native_files(equations, identity, platforms)
+    else:
+        files = python_files(equations, identity)
+    description = model_description(interface, identity, native=backend == "native")
+    write_atomic(path, archive({"modelDescription.xml": description} | files))
+    folders = sorted(name.split("/")[1] for name in files if name.startswith("binaries/"))
+    return Exported(path, backend, interface, tuple(folders))
+
+
+def archive(files: Files) -> bytes:
+    """A zip with no dates in it, so that the same house gives the same bytes."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as zipped:
+        for name, content in files.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = (0o100755 if name.startswith("binaries/") else 0o100644) << 16
+            zipped.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def _backend(model: str, fmi: int, asked: str | None, platforms: Sequence[str]) -> str:
+    if model not in MODELS:
+        raise InputError(f"{model!r} is not a model; {suggest(model, MODELS)}")
+    if fmi not in (1, 2, 3):
+        raise InputError(f"FMI {fmi} is not a version that can be written; use 1, 2 or 3")
+    if asked is not None and asked not in BACKENDS:
+        raise InputError(f"{asked!r} is not a back end; {suggest(asked, BACKENDS)}")
+    needs_native = fmi != 2 or bool(platforms)
+    if asked == "python" and needs_native:
+        raise InputError(
+            "the python back end writes FMI 2.0 for x86-64 Linux and Windows only; "
+            "use the native back end for any other version or platform"
+        )
+    return asked or ("native" if needs_native or local_compiler() else "python")
+
+
+def _identity(path: Path, fmi: int, *contents: str) -> Identity:
+    """The identifier follows the file's name, as FMI 1.0 asks; the GUID follows the content."""
+    letters = unicodedata.normalize("NFKD", path.stem).encode("ascii", "ignore").decode()
+    identifier = re.sub(r"\W+", "_", letters).strip("_")[:64]
+    if not identifier[:1].isalpha():
+        identifier = f"fmu_{identifier}"
+    content = "\n".join([version("adaptive-house"), identifier, str(fmi), *contents])
+    return Identity(identifier, f"{{{uuid.uuid5(uuid.NAMESPACE_OID, content)}}}", fmi)

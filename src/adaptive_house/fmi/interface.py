@@ -1,0 +1,61 @@
+"""What an FMU shows to its importer, whatever its FMI version and back end."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+from adaptive_house.errors import InputError
+from adaptive_house.units import unit_of
+
+# A state is an output whose start can be set. Any other output follows from the rest.
+Role = Literal["state", "input", "parameter", "output"]
+Files = dict[str, bytes]  # the content of an archive, by path
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    role: Role
+    description: str
+    start: float
+    low: float = -math.inf
+    high: float = math.inf
+    starts_from: tuple[str, ...] = ()  # what an output depends on during initialisation
+
+    @property
+    def unit(self) -> str:
+        return unit_of(self.name)
+
+
+@dataclass(frozen=True)
+class Interface:
+    """A variable's value reference is its rank from 1: EnergyPlus takes 0 for "not found".
+
+    Outputs change only in a step, so none depends directly on an input.
+    """
+
+    name: str
+    description: str
+    variables: tuple[Variable, ...]
+    step_s: float  # the step suggested to the importer
+
+    def __post_init__(self) -> None:
+        for name, count in Counter(variable.name for variable in self.variables).items():
+            if count > 1:
+                raise InputError(
+                    f"{self.name}: two variables of the FMU would be called {name!r}; "
+                    "rename the zone, window or machine in the house file"
+                )
+
+    def having(self, *roles: Role) -> list[Variable]:
+        return [variable for variable in self.variables if variable.role in roles]
+
+
+@dataclass(frozen=True)
+class Identity:
+    """How one FMU is told from another."""
+
+    identifier: str  # a C name: that of its binaries
+    guid: str
+    fmi: int
