@@ -70,7 +70,12 @@ class UsageForecast:
         forecast = self._profile(slots)
         if self._last_s is not None:
             lead_s = np.maximum(np.asarray(times_s) - self._last_s - self._step_s, 0)
-            forecast += np.exp(-lead_s[:, None] / _FADE_S) @ (_CARRIED * self._errors)
+            passing, lasting = (
+                np.exp(-lead_s[:, None] / _FADE_S).T * (_CARRIED * self._errors)[:, None]
+            )
+            # A young profile has itself taken in much of a lasting error; do not count it twice.
+            days = np.maximum(self._day[2, slots % self._per_day], 1)
+            forecast += passing + lasting * (1 - 1 / days)
         return np.maximum(forecast, 0.0)
 
     def snapshot(self) -> dict[str, Any]:
@@ -113,7 +118,12 @@ class UsageForecast:
         schedule = self._schedule[slots]
         learned = usual + in_schedule * (schedule - usual_schedule)
         learned += in_weekday * (extra - in_schedule * extra_schedule)
-        return np.where(days > 0, learned, schedule)
+        if days.all():
+            return learned
+        # On the first day, hours not yet seen are moved by the error of those that were.
+        seen = np.count_nonzero(self._day[2])
+        offset = np.sum(self._day[0] - self._day[1]) / (seen + 120 / self._slot_min)
+        return np.where(days > 0, learned, schedule + offset)
 
     def _learn(self, slot: int, value: float) -> None:
         day, week = self._day[:, slot % self._per_day], self._week[:, slot]

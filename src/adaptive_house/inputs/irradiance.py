@@ -52,7 +52,7 @@ def complete(known: dict[str, Steps], site: Site) -> dict[str, Steps]:
     `beam_w_m2` is direct irradiance on the horizontal. A component is also derived over its own
     long gaps, where the others are known.
     """
-    edges_s = (known.get("ghi_w_m2") or next(iter(known.values()))).edges_s
+    edges_s = np.unique(np.concatenate([steps.edges_s for steps in known.values()]))
     ghi, dni, dhi, beam = (
         known[name].means(edges_s) if name in known else np.full(len(edges_s) - 1, np.nan)
         for name in ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "beam_w_m2")

@@ -46,7 +46,7 @@ def log_from(table: Table, columns: Mapping[str, str], step_s: int | None = None
     first_s = max(s.edges_s[0] for s in steps.values())
     last_s = min(s.edges_s[-1] for s in steps.values())
     lead = next(iter((states or chosen).values()))
-    step_s, origin_s = _grid(lead, step_s)
+    step_s, origin_s = grid_of(lead, step_s)
     for column in states.values():
         known_s = column.time_s[np.isfinite(column.values)]
         first_s = max(first_s, known_s[0])
@@ -71,7 +71,7 @@ def log_from(table: Table, columns: Mapping[str, str], step_s: int | None = None
     return Log(start_s, step_s, grid, table.warnings, table.dated)
 
 
-def _grid(column: Column, step_s: int | None) -> tuple[int, int]:
+def grid_of(column: Column, step_s: int | None = None) -> tuple[int, int]:
     """The step and one stamp of the grid: the file's own if it is regular, else round ones."""
     usual_s = resampling.usual_step_s(column)
     on_beat = (column.time_s - column.time_s[0]) % usual_s == 0
@@ -84,7 +84,7 @@ def _grid(column: Column, step_s: int | None) -> tuple[int, int]:
 
 def _in_role(table: Table, role: str, text: str) -> Column:
     wanted, given = split_unit(text, table.columns)
-    name = find_name(wanted, table.columns, table.source, f"for {role}")
+    name = find_name(wanted, table.columns, table.source, role)
     target = parse_unit(unit_of(role))
     quantity: Quantity = target.quantity if target else "other"
     if quantity == "other":

@@ -56,7 +56,8 @@ def _from_counter(column: Column, joules: float, name: str, table: Table) -> Col
         rise[falls] = np.where(plausible, total[falls + 1], np.nan)
         table.warn(
             f"the counter {name!r} restarts {len(falls)} times, first at "
-            f"{when(time_s[falls[0] + 1])}; counting goes on from each new value"
+            f"{when(time_s[falls[0] + 1])}; counting goes on from each new value (if it is no "
+            "counter, give its unit as kWh-interval or Wh-interval)"
         )
     power = Column(time_s[:-1], rise * joules / np.diff(time_s), end_s=time_s[1:])
     if np.isnan(power.values).all():

@@ -27,7 +27,7 @@ class ReadOptions:
     # How the calling command spells these options, for messages.
     column_flag: str = "--column"
     unit_flag: str = "--unit"
-    time_flag: str = "--time"
+    time_flag: str | None = None
 
 
 DEFAULTS = ReadOptions()

@@ -68,6 +68,8 @@ def parse_unit(text: str | None) -> Unit | None:
     if price := _PRICE.fullmatch(key):
         cents = 0.01 if re.fullmatch(_CENTS, price["money"]) else 1
         return Unit("price", cents * (1e-3 if price["per"] == "m" else 1))
+    if scaled := re.fullmatch(r"(\d+(?:\.\d+)?) ?(k?w)", (text or "").lower()):
+        return Unit("power", float(scaled[1]) * _UNITS[scaled[2]].factor)  # for a switch's 0 and 1
     key, _, how = key.partition("-") if key not in _UNITS else (key, "", "")
     unit = _UNITS.get(key)
     if unit and unit.quantity == "energy" and how in ("counter", "interval"):
@@ -89,7 +91,7 @@ def unit_in_name(name: str) -> str | None:
     key = re.sub(r"\s+", "_", name.strip().lower())
     if key in ("price_import", "price_export"):
         return "/kWh"
-    if known_unit(unit_of(key)) and key != "price":
+    if known_unit(unit_of(key)) and key != "price" and len(key) > 3:  # `T_w` is a wall, not watts
         return unit_of(key).replace("kW.h", "kWh")
     words = re.split(r"[\s_,]+", name.strip())
     unit = parse_unit(words[-1])

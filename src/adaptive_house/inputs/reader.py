@@ -44,7 +44,7 @@ def parse(content: bytes | str, source: str, options: ReadOptions = DEFAULTS) ->
     else:
         table = _from_text(files.decode(content), source, options)
     if table.kind == "log":
-        table.kind = _kind(table)
+        table.kind = kind_of(table)
     return table
 
 
@@ -60,7 +60,8 @@ def _from_sheet(sheet: sheets.Sheet, options: ReadOptions) -> Table:
     return read_weather_file(sheet, options) or read_table(sheet, options, dialect_of(sheet))
 
 
-def _kind(table: Table) -> Kind:
+def kind_of(table: Table) -> Kind:
+    """What a table is, judged by its columns."""
     weather = weather_titles(table)
     units = [parse_unit(column.unit) for column in table.columns.values()]
     powers = [unit is not None and unit.quantity in ("power", "energy") for unit in units]

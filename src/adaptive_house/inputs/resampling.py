@@ -25,6 +25,13 @@ class Steps:
         first = max(min(first, len(self.values)) - 3, 0)
         return Steps(self.edges_s[first : last + 3], self.values[first : last + 2])
 
+    def held(self, seconds: float) -> "Steps":
+        """With the first and the last value lasting that much longer."""
+        edges_s = np.concatenate(
+            [self.edges_s[:1] - seconds, self.edges_s, self.edges_s[-1:] + seconds]
+        )
+        return Steps(edges_s, np.pad(self.values, 1, mode="edge"))
+
     def integral(self, times_s: np.ndarray) -> np.ndarray:
         """The integral from the first edge, to which gaps add nothing."""
         total = np.cumsum(np.nan_to_num(self.values) * np.diff(self.edges_s))
@@ -61,7 +68,7 @@ def usual_step_s(column: Column) -> float:
 def intervals(column: Column) -> tuple[np.ndarray, np.ndarray]:
     """The start and end of the time that each row stands for."""
     time_s = column.time_s
-    if column.timing == "end" and column.end_s is None:
+    if column.timing == "end":
         start_s, end_s = intervals(Column(-time_s[::-1], column.values[::-1]))
         return -end_s[::-1], -start_s[::-1]
     spacing_s = np.diff(time_s) if len(time_s) > 1 else np.array([HOUR_S])

@@ -82,7 +82,7 @@ def price_column(table: Table, name: str, options: ReadOptions) -> Column:
             )
         if plain(name) != "price":
             table.warn(f"{name!r} is read as a price per kWh; if not, add {options.unit_flag}")
-    return replace(convert(table, name, unit or Unit("price")), unit="1/(kW.h)")
+    return replace(convert(table, name, unit or Unit("price")), unit="currency/kWh")
 
 
 def prices_from(table: Table, options: ReadOptions = DEFAULTS) -> Series:

@@ -172,7 +172,10 @@ def _header(above: list[list[str]], width: int) -> tuple[list[list[str]], list[s
     titles = [
         index
         for index, row in enumerate(above)
-        if len(row) > 1 and sum(map(bool, row)) >= (width - 1) / 2 and not any(map(is_date, row))
+        if len(row) > 1
+        and sum(map(bool, row)) >= (width - 1) / 2
+        and sum(map(is_number, row)) < sum(map(bool, row)) / 2
+        and not any(map(is_date, row))
     ]
     if not titles or above[-1][0].upper() == "DATA PERIODS":
         return above, []

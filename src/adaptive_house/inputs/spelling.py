@@ -12,8 +12,8 @@ import pandas as pd
 
 from adaptive_house.inputs.table import HOUR_S, plain
 
-# `first`, `second` and `third` are the date's numbers as written; `named` marks a month's name or
-# a leading four-digit year, which put them in the order year, month, day.
+# `first`, `second` and `third` are the date's numbers as written. They are `ordered` as year, month
+# and day where a month's name or a leading four-digit year leaves no doubt.
 FIELDS = np.dtype(
     [
         ("valid", "?"),
@@ -105,11 +105,6 @@ def _match(shape: str) -> tuple[re.Match[str] | None, re.Match[str] | None]:
 
 def is_date(cell: str) -> bool:
     return _match(cell.translate(_NINES))[0] is not None
-
-
-def has_clock(cell: str) -> bool:
-    match = _match(cell.translate(_NINES))[0]
-    return match is not None and match["H"] is not None
 
 
 def is_time_of_day(cell: str) -> bool:

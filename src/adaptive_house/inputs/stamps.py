@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
-from datetime import tzinfo
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from adaptive_house.errors import InputError
-from adaptive_house.inputs import spelling, zones
-from adaptive_house.inputs.numerals import is_blank, is_number, shows_decimal, to_numbers
+from adaptive_house.inputs import spelling
+from adaptive_house.inputs.numerals import is_number, shows_decimal, to_numbers
 from adaptive_house.inputs.options import ReadOptions
 from adaptive_house.inputs.quantities import parse_unit, unit_in_name
 from adaptive_house.inputs.sheet import Sheet
@@ -55,16 +54,19 @@ def find_stamps(sheet: Sheet, options: ReadOptions, table: Table) -> Stamps:
     clocks = [n for n in sheet.names if mostly(spelling.is_time_of_day, n) and n not in dates]
     if options.time_column:
         wanted, unit = split_unit(options.time_column, sheet.names)
-        name = find_name(wanted, sheet.names, sheet.source, options.time_flag)
+        name = find_name(wanted, sheet.names, sheet.source, options.time_flag or "the time")
+        if name in numeric and dates and not unit:  # the dates say the same without a guess
+            stamps = _written(sheet, dates[0], [], clocks, numeric, options)
+            return replace(stamps, used=[*stamps.used, name])
         if name in numeric:
-            return _counted(sheet, name, unit, dates, options, table)
+            return _counted(sheet, name, unit, table)
         if name not in clocks or not dates:
             return _written(sheet, name, [], clocks, numeric, options)
         clocks = [name]
     if dates:
         starts = [name for name in dates if not _END.search(plain(name))] or dates
         name = min(starts, key=lambda name: _rank(sheet, name))
-        ends = [other for other in dates if other not in starts]
+        ends = [other for other in dates if other not in starts and not _rank(sheet, other)[0]]
         return _written(sheet, name, ends, clocks, numeric, options)
     parts = [next((n for n in numeric if re.fullmatch(part, plain(n))), "") for part in _PARTS]
     if all(parts[:3]):
@@ -74,10 +76,10 @@ def find_stamps(sheet: Sheet, options: ReadOptions, table: Table) -> Stamps:
         return Stamps(list(filter(None, parts)), local_s, offset_s, at_end=bool(np.any(hour == 24)))
     for name in numeric:
         if _TIME.search(plain(name)) or np.nanmin(_numbers(sheet, name)) > 1e8:
-            return _counted(sheet, name, None, [], options, table)
+            return _counted(sheet, name, None, table)
+    remedy = f", or name it with {options.time_flag}" if options.time_flag else ""
     raise table.error(
-        f"no column holds dates such as 2024-01-31 18:00; title the time column 'time', or name "
-        f"it with {options.time_flag}"
+        f"no column holds dates such as 2024-01-31 18:00; title the time column 'time'{remedy}"
     )
 
 
@@ -114,20 +116,8 @@ def _written(
     dates_only = not fields["day_s"].any()
     if dates_only and clocks:
         used.append(clocks[0])
-        midnight = re.compile(r"[T ]0?0:00(:00)?$", re.MULTILINE)
-        fields = np.concatenate(
-            [
-                spelling.date_fields(
-                    "\n".join(
-                        f"{date} {clock.split(' - ')[0]}" if clock.strip() else ""
-                        for date, clock in zip(
-                            midnight.sub("", block).split("\n"), times.split("\n"), strict=True
-                        )
-                    )
-                )
-                for block, times in zip(blocks, sheet.blocks[clocks[0]], strict=True)
-            ]
-        )
+        pairs = zip(blocks, sheet.blocks[clocks[0]], strict=True)
+        fields = np.concatenate([spelling.date_fields(_joined(*pair)) for pair in pairs])
     elif dates_only and (hours := [n for n in numeric if _HOUR.fullmatch(plain(n))]):
         used.append(hours[0])
         fields["day_s"] = _numbers(sheet, hours[0]) * HOUR_S
@@ -144,6 +134,13 @@ def _written(
         changed_s = np.nan_to_num(end["offset_s"] - fields["offset_s"])
         stamps.length_s = _seconds(end, day_first) - stamps.local_s - changed_s
     return stamps
+
+
+def _joined(dates: str, clocks: str) -> str:
+    """Each line's date with its time of day, or with the start of its range of times."""
+    dates = re.sub(r"[T ]0?0:00(:00)?$", "", dates, flags=re.MULTILINE)
+    pairs = zip(dates.split("\n"), clocks.split("\n"), strict=True)
+    return "\n".join(f"{d} {c.split(' - ')[0]}" if c.strip() else "" for d, c in pairs)
 
 
 def _seconds(fields: np.ndarray, day_first: bool) -> np.ndarray:
@@ -177,14 +174,7 @@ def _day_first(fields: np.ndarray, sheet: Sheet, name: str, options: ReadOptions
     )
 
 
-def _counted(
-    sheet: Sheet,
-    name: str,
-    stated: str | None,
-    dates: list[str],
-    options: ReadOptions,
-    table: Table,
-) -> Stamps:
+def _counted(sheet: Sheet, name: str, stated: str | None, table: Table) -> Stamps:
     """Stamps from a number: Unix time, a spreadsheet's days, or time since the start."""
     values = _numbers(sheet, name)
     naive, utc = np.full(len(values), np.nan), np.zeros(len(values))
@@ -204,77 +194,14 @@ def _counted(
             return Stamps([name], values / per_second, utc)
     if unit is None and least > 30_000 and most < 70_000 and step <= 1:
         return Stamps([name], np.round((values - _SPREADSHEET_EPOCH_DAYS) * DAY_S), naive)
-    if dates and not stated:  # the dates beside it say the same without a guess
-        stamps = _written(sheet, dates[0], [], [], [], options)
-        stamps.used.append(name)
-        return stamps
-    if unit is None or unit.quantity != "time":
-        word, unit = ("seconds", parse_unit("s")) if step >= 30 else ("hours", parse_unit("h"))
-        if step < 300:  # five hours or more between rows would be no log of a house
-            table.warn(
-                f"{name!r} has no unit and is read as {word}; if not, title it '{name} [min]' "
-                f"or add {options.time_flag} {name}:min (or s, h, d)"
-            )
-    assert unit is not None
-    if max(-least, most) * unit.factor > 5e9:
-        raise table.error(f"{name!r} is no time; name the time column with {options.time_flag}")
+    in_seconds = step >= 30
+    seconds = unit.factor if unit and unit.quantity == "time" else 1 if in_seconds else HOUR_S
+    if max(-least, most) * seconds > 5e9:
+        raise table.error(f"{name!r} holds no dates or times; write them like 2024-01-31 18:00")
+    if unit is None and step < 300:  # five hours between rows would be no log of a house
+        table.warn(
+            f"{name!r} states no unit and is read as {'seconds' if in_seconds else 'hours'}; "
+            f"if not, title it '{name} [min]' (or s, h, d)"
+        )
     table.dated = False
-    return Stamps([name], np.round(values * unit.factor), utc)
-
-
-def check_rows(sheet: Sheet, stamps: Stamps, table: Table) -> None:
-    """Rows without a time are titles, totals or notes, unless they look like a mistyped date."""
-    name, timed = stamps.used[0], np.flatnonzero(np.isfinite(stamps.local_s))
-    if not len(timed):
-        raise InputError(f"{sheet.place(name, 0)} is not a date; write it like 2024-01-31 18:00")
-    untimed = np.flatnonzero(np.isnan(stamps.local_s))
-    cells = list(sheet.cells(name)) if len(untimed) else []
-    broken = [row for row in untimed if re.match(r"\s*\d+[-/.]\d", cells[row])]
-    broken += [row for row in untimed if is_blank(cells[row]) and row < timed[-1]]
-    if len(broken) > len(timed) / 10:
-        raise InputError(
-            f"{sheet.place(name, min(broken))} is not a date, like {len(broken) - 1} more; "
-            "write them like 2024-01-31 18:00"
-        )
-    if broken:
-        table.warnings.append(
-            f"{sheet.place(name, min(broken))} is not a date; {len(broken)} such rows are skipped"
-        )
-
-
-def utc_seconds(
-    sheet: Sheet,
-    stamps: Stamps,
-    rows: np.ndarray,
-    zone: tzinfo | None,
-    options: ReadOptions,
-    table: Table,
-) -> np.ndarray:
-    """The time of `rows`, which are one series; NaN where the clock skipped that time."""
-    local_s, name = stamps.local_s[rows], stamps.used[0]
-    time_s = local_s - stamps.offset_s[rows]
-    naive = np.isnan(time_s)
-    if not naive.any():
-        return time_s
-    zone = zone or zones.zone_in_title(" ".join(stamps.used))
-    zone = zone or (zones.parse_zone(options.timezone) if options.timezone else None)
-    if zone is not None:
-        return np.where(naive, zones.to_utc(local_s, zone), time_s)
-    assumed = options.default_timezone or "UTC"
-    guess_s = zones.to_utc(local_s, zones.parse_zone(assumed))
-    if np.any(skipped := np.isnan(guess_s) & naive):
-        row = rows[np.argmax(skipped)]
-        others = [other for other in sheet.names if other not in stamps.used]
-        if any(is_number(sheet.cell(other, row)) for other in others):
-            raise InputError(
-                f"{sheet.place(name, row)} does not exist in {assumed}, whose clocks skip that "
-                "hour; give the file's zone, such as --timezone UTC or --timezone UTC+1"
-            )
-    elif (change := zones.clock_change_row(np.where(naive, guess_s, time_s))) is not None:
-        if assumed == "UTC" and abs(np.diff(local_s)[change - 1]) <= HOUR_S:
-            raise InputError(
-                f"{sheet.place(name, rows[change])} repeats an hour, so the stamps are local "
-                "time; give their zone, such as --timezone Europe/Paris"
-            )
-    table.warn(f"the stamps state no time zone and are read as {assumed}; if not, add --timezone")
-    return np.where(naive, guess_s, time_s)
+    return Stamps([name], np.round(values * seconds), utc)

@@ -76,7 +76,7 @@ def find_name(wanted: str, names: Collection[str], source: str, flag: str) -> st
             return matches[0]
         if matches:
             raise InputError(
-                f"{source}: {wanted!r} fits {listing(matches)}; give more of the name with {flag}"
+                f"{source}: {wanted!r} fits {listing(matches)}; give more of the name ({flag})"
             )
     raise InputError(
         f"{source}: no column of numbers is named {wanted!r} ({flag}); {suggest(wanted, names)}"

@@ -12,10 +12,11 @@ import pandas as pd
 from adaptive_house.errors import InputError
 from adaptive_house.inputs import numerals
 from adaptive_house.inputs.options import ReadOptions
-from adaptive_house.inputs.quantities import known_unit, unit_in_name
+from adaptive_house.inputs.quantities import parse_unit, unit_in_name
+from adaptive_house.inputs.rows import timed_rows, utc_seconds
 from adaptive_house.inputs.sheet import MAX_COLUMNS, Sheet
 from adaptive_house.inputs.spelling import is_date, is_time_of_day
-from adaptive_house.inputs.stamps import check_rows, find_stamps, utc_seconds
+from adaptive_house.inputs.stamps import find_stamps
 from adaptive_house.inputs.table import Column, Kind, Table, in_order, plain
 
 # Columns that say which series a row belongs to, in files that have one row a reading.
@@ -43,6 +44,8 @@ def dialect_of(sheet: Sheet) -> Dialect:
     above = [[plain(cell) for cell in row] for row in sheet.preamble]
     if {"entity id", "state"} <= set(names):
         return Dialect("Home Assistant history", timing="held")
+    if {"delivery start cet", "delivery end cet"} <= set(names) and "price" in " ".join(names):
+        return Dialect("Nord Pool", "prices", unit="/MWh", day_first=True)
     if any(name.startswith("mtu") for name in names):
         return Dialect("ENTSO-E", "prices", day_first=True)
     smard = {"datum von", "datum bis"} <= set(names) or {"start date", "end date"} <= set(names)
@@ -52,8 +55,7 @@ def dialect_of(sheet: Sheet) -> Dialect:
         unit = "W"
         for titles, values in zip(above, sheet.preamble[1:], strict=False):
             unit = dict(zip(titles, values, strict=False)).get("unite") or unit
-        timing: Literal["start", "end"] = "start" if "h" in unit.lower() else "end"
-        return Dialect("Enedis", "meter", ZoneInfo("Europe/Paris"), timing, unit, day_first=True)
+        return Dialect("Enedis", "meter", ZoneInfo("Europe/Paris"), "end", unit, day_first=True)
     return Dialect()
 
 
@@ -62,17 +64,17 @@ def read_table(sheet: Sheet, options: ReadOptions, dialect: Dialect) -> Table:
     if dialect.day_first is not None:
         options = replace(options, day_first=dialect.day_first)
     stamps = find_stamps(sheet, options, table)
-    check_rows(sheet, stamps, table)
-    timed = np.isfinite(stamps.local_s)
+    timed = timed_rows(sheet, stamps, table)
+    held = dialect.timing == "held"
     others = [name for name in sheet.names if name not in stamps.used]
-    labels = [n for n in others if _SERIES.fullmatch(plain(n))]
-    numeric = [name for name in others if name not in labels and _holds_numbers(sheet, name)]
-    if dialect.format == "Home Assistant history":  # climate entities bring further columns
-        numeric = [name for name in others if name not in labels and plain(name) != "unit"]
+    labels = [name for name in others if _SERIES.fullmatch(plain(name))]
+    numeric = [n for n in others if n not in labels and (held or _holds_numbers(sheet, n))]
+    if dialect.format == "Enedis":  # the meter's number is no measurement
+        numeric = [name for name in numeric if plain(name) == "valeur"]
     values = {name: read_numbers(sheet, name, numeric, timed, options, table) for name in numeric}
-    at_end = stamps.at_end or (options.stamps_at_end and stamps.length_s is None)
-    timing = dialect.timing or ("end" if at_end else "start")
-    unit_column = next((name for name in others if _UNIT.fullmatch(plain(name))), None)
+    timing = dialect.timing or ("end" if stamps.at_end else "start")
+    if options.stamps_at_end and dialect.format == "table" and stamps.length_s is None:
+        timing = "end"
 
     for label, rows in _series(sheet, labels, timed, dialect).items():
         time_s = utc_seconds(sheet, stamps, rows, dialect.zone, options, table)
@@ -80,36 +82,54 @@ def read_table(sheet: Sheet, options: ReadOptions, dialect: Dialect) -> Table:
         if any(np.isfinite(column[skipped]).any() for column in values.values()):
             table.warnings.append(
                 f"{sheet.place(stamps.used[0], skipped[0])} falls in the hour that clocks skip; "
-                f"{len(skipped)} such rows are left out"
+                f"rows left out: {len(skipped)}"
             )
         rows, time_s = rows[np.isfinite(time_s)], time_s[np.isfinite(time_s)]
         end_s = None if stamps.length_s is None else time_s + stamps.length_s[rows]
         filled = [name for name in numeric if np.isfinite(values[name][rows]).any()]
         for name in filled:
-            beside = sheet.cell(unit_column, rows[0]) if unit_column else ""
-            first = rows[np.argmax(np.isfinite(values[name][rows]))]
-            in_cell = numerals.unit_in_cell(sheet.cell(name, first)) or ""
-            spelt = (unit_in_name(name), beside, in_cell, dialect.unit, unit_in_name(label))
-            unit = next((text for text in spelt if text and known_unit(text)), None)
-            alone = plain(name) == "state" or (len(filled) == 1 and timing != "held")
+            is_state = held and plain(name) == "state"
+            if is_state and label.startswith(("climate.", "water_heater.")):
+                continue  # a mode, of which `off` would read as zero
+            alone = is_state or (len(filled) == 1 and not held)
             title = label if label and alone else f"{label} {name}".strip()
-            column = Column(time_s, values[name][rows], unit, end_s, timing)
-            table.columns[title] = in_order(column, title, table)
+            own = values[name][rows]
+            unit = _unit(sheet, name, rows[np.argmax(np.isfinite(own))], label, dialect)
+            table.columns[title] = in_order(Column(time_s, own, unit, end_s, timing), title, table)
     if not table.columns:
         raise table.error("no column holds numbers beside the time; check the export")
+    if held:
+        _hold_to_the_end(table)
     return table
 
 
+def _unit(sheet: Sheet, name: str, row: int, label: str, dialect: Dialect) -> str | None:
+    """From the title, a column of units, the cell itself, the format, or the series' name."""
+    beside = [sheet.cell(other, row) for other in sheet.names if _UNIT.fullmatch(plain(other))]
+    in_cell = numerals.unit_in_cell(sheet.cell(name, row))
+    for text in (unit_in_name(name), *beside, in_cell, dialect.unit, unit_in_name(label)):
+        if (unit := parse_unit(text)) and unit.quantity != "time":  # as in `T min`
+            return text
+    return None
+
+
+def _hold_to_the_end(table: Table) -> None:
+    """A history lists changes, so each sensor's last value lasts until the export ends."""
+    last_s = max(column.time_s[-1] for column in table.columns.values())
+    for name, column in table.columns.items():
+        if column.time_s[-1] < last_s:
+            time_s, values = np.append(column.time_s, last_s), np.append(column.values, np.nan)
+            table.columns[name] = replace(column, time_s=time_s, values=values)
+
+
 def _holds_numbers(sheet: Sheet, name: str) -> bool:
+    """Judged on a sample of the first cells that are not blank."""
     for block in sheet.blocks[name]:
-        cells = [cell for cell in set(block.split("\n")[:: 1 + len(block) // 5000]) if cell]
-        cells = [cell for cell in cells or block.split() if not numerals.is_blank(cell)]
-        if cells:
-            numbers = (
-                numerals.is_number(c) and not (is_date(c) or is_time_of_day(c)) for c in cells
-            )
-            return sum(numbers) >= len(cells) / 3
-    return any(re.search(r"\d", block) for block in sheet.blocks[name])
+        cells = [cell for cell in dict.fromkeys(block.split("\n")) if not numerals.is_blank(cell)]
+        if cells := cells[:: 1 + len(cells) // 50]:
+            numbers = [c for c in cells if numerals.is_number(c)]
+            return sum(not (is_date(c) or is_time_of_day(c)) for c in numbers) >= len(cells) / 4
+    return False
 
 
 def _series(

@@ -1,22 +1,22 @@
-"""Weather on any grid: smooth within the hour, with each hour's energy kept."""
+"""A weather file on any grid and, for a typical year, on any date."""
 
 from dataclasses import replace
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from adaptive_house.inputs import irradiance, resampling
 from adaptive_house.inputs.irradiance import Site
 from adaptive_house.inputs.options import DEFAULTS, ReadOptions
 from adaptive_house.inputs.resampling import Steps
 from adaptive_house.inputs.series import require_dates
-from adaptive_house.inputs.table import DAY_S, Column, Table, when
+from adaptive_house.inputs.smoothing import smooth_means
+from adaptive_house.inputs.table import DAY_S, HOUR_S, Column, Table, when
 from adaptive_house.inputs.weather_columns import IRRADIANCE, weather_columns
 
 _OPTIONAL = ("relative_humidity_pct", "wind_m_s")
 _OUT_OF_STEP_H = 0.6  # half an hour is within the disagreement on where in its hour a row stands
-_KELVIN = 273.15
-_BRIGHTEST_DAWN_W_M2 = 600.0
+_HELD_S = 2 * HOUR_S  # whole days in standard time fall short of whole days in summer time
+_LONGEST_STEP_S = 3 * HOUR_S
 
 
 class Weather:
@@ -37,6 +37,18 @@ class Weather:
         sun, air = self._steps[self._sun_name], self._steps["outdoor_temp_c"]
         self.start_s = round(max(sun.edges_s[0], air.edges_s[0]))
         self.end_s = round(min(sun.edges_s[-1], air.edges_s[-1]))
+        if table.typical:  # whole hours, though PVGIS's satellite passes within them
+            zone_s = table.year_offset_s or 0
+            self.start_s, self.end_s = (
+                round((edge_s + zone_s) / HOUR_S) * HOUR_S - zone_s
+                for edge_s in (self.start_s, self.end_s)
+            )
+        self.step_s = resampling.usual_step_s(self.columns[self._sun_name])
+        if self.step_s > _LONGEST_STEP_S:
+            raise table.error(
+                f"its rows are {self.step_s / HOUR_S:.3g} h apart, which hides the course of the "
+                "sun; use hourly weather"
+            )
         if options.fill_gaps:
             table.warn("wherever weather is missing, it is copied from other weeks (--fill-gaps)")
         self._checked: Site | None = None
@@ -54,17 +66,33 @@ class Weather:
         whole = self._for_dates(edges_s[0], edges_s[-1])
         reach_s = np.inf if self._fill_gaps else 0
         period_s = (edges_s[0] - reach_s, edges_s[-1] + reach_s)
-        near = self._completed({name: s.around(*period_s) for name, s in whole.items()}, site)
+        held = {name: steps.held(_HELD_S).around(*period_s) for name, steps in whole.items()}
+        near = self._completed(held, site)
         grid = {}
         for name, steps in near.items():
-            values = _smooth_means(name, steps, edges_s, site)
+            values = smooth_means(name, steps, edges_s, site)
             if self._fill_gaps:
                 values = resampling.borrow(steps, edges_s, values)
             if strict and name not in _OPTIONAL:
                 origin = name if name in whole else self._sun_name
                 resampling.require(self._table, origin, whole[origin], edges_s, values)
             grid[name] = values
+        first_s, last_s = whole[self._sun_name].edges_s[[0, -1]]
+        if strict and not self._fill_gaps and (edges_s[0] < first_s or edges_s[-1] > last_s):
+            self._table.warn(
+                f"it covers {when(first_s)} to {when(last_s)}; the nearest row stands in for "
+                "the hour or two beyond"
+            )
         return grid
+
+    def signals(self) -> dict[str, Column]:
+        """The file's own readings, and the irradiance that is derived from them."""
+        signals = {name: self.columns[name] for name in self.columns if name != "beam_w_m2"}
+        if site := self._site(None):
+            for name, steps in self._completed(self._steps, site).items():
+                derived = Column(steps.edges_s[:-1], steps.values, "W/m2", steps.edges_s[1:])
+                signals.setdefault(name, derived)
+        return signals
 
     def _site(self, given: Site | None) -> Site | None:
         site = given
@@ -151,34 +179,3 @@ def _to_steps(column: Column) -> tuple[Steps, np.ndarray]:
     filled = ~lost & (lengths_s > 1.5 * step_s)
     means = np.where(lost, np.nan, (values[:-1] + values[1:]) / 2)
     return Steps(edges_s, means), np.column_stack([edges_s[:-1] + step_s, edges_s[1:]])[filled]
-
-
-def _smooth_means(name: str, steps: Steps, edges_s: np.ndarray, site: Site | None) -> np.ndarray:
-    """Means on a grid, from a curve without jumps that keeps the mean of each of the file's rows.
-
-    The curve is the slope of a monotone cubic through the running integral, so it cannot turn
-    negative. Temperatures go through it in kelvin, where that bound is far away.
-    """
-    steps = steps.around(edges_s[0], edges_s[-1])
-    known = np.isfinite(steps.values)
-    if not known.any() or name == "relative_humidity_pct":  # which a curve would take over 100
-        return steps.means(edges_s)
-    base = _KELVIN if name.endswith("_temp_c") else 0.0
-    own_s = steps.edges_s
-    bridged = np.interp(own_s[:-1], own_s[:-1][known], steps.values[known]) + base
-    totals = bridged * np.diff(own_s)
-    cuts_s = np.union1d(own_s, edges_s[(edges_s > own_s[0]) & (edges_s < own_s[-1])])
-    curve = PchipInterpolator(own_s, np.append(0, np.cumsum(totals)))
-    pieces = np.maximum(np.diff(curve(cuts_s)), 0)
-    row = np.searchsorted(own_s, cuts_s[:-1], side="right") - 1
-    if name in IRRADIANCE and site is not None:
-        # The light of the hour of sunrise belongs to the part of it that follows sunrise.
-        # A row too bright for that part is out of step with the sun, and is left as it is.
-        share = irradiance.daylit_share(cuts_s, site)
-        fits = totals < _BRIGHTEST_DAWN_W_M2 * np.bincount(row, share * np.diff(cuts_s))
-        fits &= np.bincount(row, pieces * share) > 0
-        pieces = np.where(fits[row], pieces * share, pieces)
-    pieces *= (totals / np.maximum(np.bincount(row, pieces), 1e-300))[row]
-    fine = np.where(known[row], pieces / np.diff(cuts_s) - base, np.nan)
-    whole_row = np.bincount(row)[row] == 1
-    return Steps(cuts_s, np.where(whole_row, steps.values[row], fine)).means(edges_s)

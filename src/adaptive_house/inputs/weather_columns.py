@@ -94,7 +94,7 @@ def _physical(table: Table, title: str, name: str) -> Column:
     if unit is None and quantity == "temperature":
         unit = temperature_unit(table, title, f"title it '{title} [F]'")
     column = convert(table, title, unit or Unit(quantity))
-    low, high = _RANGES[quantity]
+    low, high = _RANGES[quantity] if name in _TITLES else (-90, 150)
     wrong = (column.values < low) | (column.values > high)
     if wrong.sum() > np.isfinite(column.values).sum() / 2:
         raise table.error(

@@ -78,8 +78,11 @@ def clock_change_row(local_s: np.ndarray) -> int | None:
     steps = np.diff(local_s)
     if len(steps) < 3 or abs(usual := np.median(steps)) > HOUR_S:
         return None
-    for row in np.flatnonzero(np.abs(steps - usual) == HOUR_S)[:1000] + 1:
+    jumps = np.flatnonzero(np.abs(steps - usual) == HOUR_S) + 1
+    if len(jumps) > 2 + np.ptp(local_s) / (90 * DAY_S):  # a logger that often misses an hour
+        return None
+    for row in jumps:
         time = pd.Timestamp(local_s[row], unit="s")
-        if time.dayofweek == 6 and time.month in (3, 4, 9, 10, 11) and 1 <= time.hour <= 4:
+        if time.weekday() == 6 and time.month in (3, 4, 9, 10, 11) and 1 <= time.hour <= 4:
             return int(row)
     return None

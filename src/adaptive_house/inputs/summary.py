@@ -1,0 +1,146 @@
+"""A file as the product understands it: what `inspect` shows and writes."""
+
+import csv
+import io
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from adaptive_house.files import spreadsheet_text
+from adaptive_house.inputs import resampling
+from adaptive_house.inputs.log import grid_of
+from adaptive_house.inputs.options import ReadOptions
+from adaptive_house.inputs.quantities import parse_unit, unit_in_name
+from adaptive_house.inputs.reader import kind_of
+from adaptive_house.inputs.series import load_from, price_column, price_names, prices_from
+from adaptive_house.inputs.sheet import MAX_ROWS
+from adaptive_house.inputs.table import Column, Kind, Table, find_name
+from adaptive_house.inputs.weather import Weather
+
+OnGrid = Callable[[int, int, int], dict[str, np.ndarray]]
+
+
+@dataclass(frozen=True)
+class Summary:
+    table: Table
+    kind: Kind
+    columns: dict[str, Column]
+    start_s: int
+    end_s: int
+    on_grid: OnGrid
+
+    def statistics(self) -> dict[str, dict[str, str | float | None]]:
+        """Of the readings alone, without filled gaps; the mean is weighted by time."""
+        result: dict[str, dict[str, str | float | None]] = {}
+        for name, column in self.columns.items():
+            known = np.isfinite(column.values)
+            start_s, end_s = resampling.intervals(column)
+            values = column.values[known]
+            result[name] = {
+                "unit": column.unit,
+                "count": len(values),
+                "mean": float(np.average(values, weights=(end_s - start_s)[known])),
+                "min": float(values.min()),
+                "max": float(values.max()),
+            }
+        return result
+
+    def csv(self) -> str:
+        """A clean table on a regular UTC grid, with empty cells in long gaps."""
+        step_s, origin_s = grid_of(next(iter(self.columns.values())))
+        if self.kind == "weather":
+            origin_s = self.start_s
+        start_s = self.start_s + (origin_s - self.start_s) % step_s
+        count = max((self.end_s - start_s) // step_s, 1)
+        if count > MAX_ROWS:
+            raise self.table.error(f"its period has over {MAX_ROWS:,} steps; check its dates")
+        grid = self.on_grid(start_s, step_s, count)
+        times = start_s + step_s * np.arange(count)
+        if self.table.dated:
+            times = np.datetime_as_string(times.astype("M8[s]"), timezone="UTC")
+        cells = [(f"{v:.10g}" if v == v else "" for v in values) for values in grid.values()]
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(["time" if self.table.dated else "time_s", *map(self._title, grid)])
+        writer.writerows(zip(times, *cells, strict=True))
+        return text.getvalue()
+
+    def _title(self, name: str) -> str:
+        """A title that states the unit, so that the table reads back as it is."""
+        unit = self.columns[name].unit
+        if unit is None or parse_unit(unit_in_name(name)) == parse_unit(unit) or name == "price":
+            return spreadsheet_text(name)
+        return spreadsheet_text(f"{name.split('[')[0].strip()} [{unit}]")
+
+
+def summarise(table: Table, options: ReadOptions) -> Summary:
+    table = _narrowed(table, options)
+    options = replace(options, column=None)
+    if table.kind == "weather":
+        return _of_weather(table, options)
+    columns = table.columns
+    if table.kind == "prices" and len(names := price_names(table) or list(columns)) > 1:
+        day_ahead = [name for name in names if "day-ahead" in name.lower()]
+        if len(day_ahead) != 1:
+            table.warn(f"it has {len(names)} prices; choose one with {options.column_flag}")
+            return _of_columns(table, {n: price_column(table, n, options) for n in names})
+    if table.kind == "prices" or (table.kind == "meter" and len(columns) == 1):
+        series = (prices_from if table.kind == "prices" else load_from)(table, options)
+        return Summary(
+            table,
+            table.kind,
+            {series.name: series.column},
+            series.start_s,
+            series.end_s,
+            lambda *grid: {series.name: series.on_grid(*grid, strict=False)},
+        )
+    return _of_columns(table, columns)
+
+
+def _narrowed(table: Table, options: ReadOptions) -> Table:
+    """The table with only the user's column, in the user's unit."""
+    if not options.column and not (options.unit and len(table.columns) == 1):
+        if options.unit and table.kind != "prices":
+            raise table.error(f"{options.unit_flag} needs {options.column_flag} to say of what")
+        return table
+    name = next(iter(table.columns))
+    if options.column:
+        name = find_name(options.column, table.columns, table.source, options.column_flag)
+    if options.unit and not parse_unit(options.unit):
+        raise table.error(
+            f"{options.unit!r} is no known unit; give {options.unit_flag} such as W, kW, kWh, "
+            "EUR/MWh, ct/kWh, C or W/m2"
+        )
+    column = replace(table.columns[name], unit=options.unit or table.columns[name].unit)
+    narrow = replace(table, columns={name: column})
+    return replace(narrow, kind="prices" if table.kind == "prices" else kind_of(narrow))
+
+
+def _of_weather(table: Table, options: ReadOptions) -> Summary:
+    weather = Weather(table, options)
+    columns = weather.signals()
+    if weather.latitude_deg is None and not {"ghi_w_m2", "dni_w_m2", "dhi_w_m2"} <= {*columns}:
+        table.warn("it has no coordinates; the house's will serve to derive DNI and DHI")
+        return _of_columns(table, weather.columns, report=False)
+
+    def on_grid(start_s: int, step_s: int, count: int) -> dict[str, np.ndarray]:
+        return weather.on_grid(start_s, step_s, count, strict=False)
+
+    return Summary(table, "weather", columns, weather.start_s, weather.end_s, on_grid)
+
+
+def _of_columns(table: Table, columns: dict[str, Column], report: bool = True) -> Summary:
+    steps = {}
+    for name, column in columns.items():
+        steps[name], filled = resampling.to_steps(column)
+        if report:
+            resampling.report_gaps(table, repr(name), filled, steps[name].gaps())
+
+    def on_grid(start_s: int, step_s: int, count: int) -> dict[str, np.ndarray]:
+        edges_s = resampling.grid_edges(start_s, step_s, count)
+        return {name: values.means(edges_s) for name, values in steps.items()}
+
+    start_s = round(min(values.edges_s[0] for values in steps.values()))
+    end_s = round(max(values.edges_s[-1] for values in steps.values()))
+    return Summary(table, table.kind, columns, start_s, end_s, on_grid)
