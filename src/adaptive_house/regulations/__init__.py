@@ -1,0 +1,1 @@
+"""French conventional calculations. Their results are not certified."""

@@ -1,0 +1,109 @@
+"""The dwelling of the conventional PV method, from what a user types or from a house file."""
+
+import math
+from collections.abc import Sequence
+
+from adaptive_house.description import House
+from adaptive_house.errors import InputError, suggest
+from adaptive_house.regulations.dpe_pv import COVERABLE, MODULE_M2, Array, Dwelling
+
+_POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+_LARGEST = 1e9
+
+
+def _number(text: str | float, place: str, low: float = 0.0, high: float = _LARGEST) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not low <= value <= high:
+        raise InputError(
+            f"{place}: {text!r} is not allowed; give a number from {low:g} to {high:g}, "
+            "with a decimal point"
+        )
+    return value
+
+
+def _azimuth_deg(facing: str, place: str) -> float:
+    point = facing.strip().upper().replace("O", "W")  # ouest
+    if point in _POINTS:
+        return 45.0 * _POINTS.index(point)
+    if point[:1].isdigit():
+        return _number(facing, place, high=360)
+    raise InputError(
+        f"{place}: {facing!r} is not an orientation; give E, SE, S, SW, W or compass degrees"
+    )
+
+
+def _array(flag: str, text: str, m2_each: float) -> Array:
+    place, fields = f"{flag} {text}", text.split(",")
+    if len(fields) != 3:
+        raise InputError(
+            f"{place}: needs a size, a tilt and an orientation; write them as 12,30,SW, "
+            "with a point for decimals"
+        )
+    size, tilt_deg = _number(fields[0], place), _number(fields[1], place, high=180)
+    if flag == "--modules" and size % 1:
+        raise InputError(f"{place}: {size:g} is not a whole count; use --array for an area")
+    return Array(place, size * m2_each, tilt_deg, _azimuth_deg(fields[2], place))
+
+
+def arrays_from(by_area: Sequence[str], by_count: Sequence[str]) -> tuple[Array, ...]:
+    return (
+        *(_array("--array", text, 1.0) for text in by_area),
+        *(_array("--modules", text, MODULE_M2) for text in by_count),
+    )
+
+
+def uses_from(texts: Sequence[str]) -> dict[str, float]:
+    """A use that is given twice, as a heat pump and its auxiliaries may be, adds up."""
+    uses_kwh: dict[str, float] = {}
+    declarable = [use for use in COVERABLE if use != "other"]
+    for text in texts:
+        written, equals, kwh = text.partition("=")
+        name = written.strip().lower().replace("-", "_")
+        if not equals:
+            raise InputError(f"--use {text}: needs a name and an amount; write heating=4000")
+        if name == "other":
+            raise InputError(f"--use {text}: the method sets it from the floor area; remove it")
+        if name not in declarable:
+            raise InputError(f"--use {text}: {written!r} is not a use; {suggest(name, declarable)}")
+        uses_kwh[name] = uses_kwh.get(name, 0.0) + _number(kwh, f"--use {text}")
+    return uses_kwh
+
+
+def arrays_of(house: House, source: object) -> tuple[Array, ...]:
+    return tuple(
+        Array(f"{source}: pv.arrays.{name}", array.area_m2, array.tilt_deg, array.azimuth_deg)
+        for name, array in (house.pv.arrays if house.pv else {}).items()
+    )
+
+
+def floor_area_m2(house: House, source: object) -> float:
+    """That of the zones which have a comfort band, since a garage or an attic is not lived in."""
+    areas_m2 = {
+        name: house.zones[name].floor_area_m2 or 0.0 for name in house.comfort or house.zones
+    }
+    for name, area_m2 in areas_m2.items():
+        if not area_m2:
+            raise InputError(
+                f"{source}: zones.{name}.floor_area_m2: missing; add it, or give --floor-area"
+            )
+    return sum(areas_m2.values())
+
+
+def dwelling_from(
+    zone: str,
+    floor_m2: float | None,
+    arrays: tuple[Array, ...],
+    collective: bool,
+    building_m2: float | None,
+) -> Dwelling:
+    if floor_m2 is None:
+        raise InputError("--floor-area: missing; give it, or name a house file")
+    if not arrays:
+        raise InputError("no PV is declared; give --array, --modules or a house file with [pv]")
+    floor_m2 = _number(floor_m2, "--floor-area", low=1)
+    if building_m2 is not None:
+        building_m2 = _number(building_m2, "--building-area", low=1)
+    return Dwelling(zone, floor_m2, arrays, collective, building_m2)
