@@ -34,10 +34,10 @@ class Compiled:
         self._buffer, self._evaluate = self._function.buffer()
         for i, argument in enumerate(self._arguments):
             if argument.size:
-                self._buffer.set_arg(i, memoryview(argument.reshape(-1)))
+                self._buffer.set_arg(i, argument.reshape(-1).data)
         for i, result in enumerate(self._results):
             if result.size:
-                self._buffer.set_res(i, memoryview(result.reshape(-1)))
+                self._buffer.set_res(i, result.reshape(-1).data)
 
     def __call__(self, *arguments: np.ndarray | float) -> list[np.ndarray]:
         for slot, argument in zip(self._arguments, arguments, strict=True):

@@ -1,0 +1,215 @@
+"""The controller that replay, the service and the controller FMU all run."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from adaptive_house.control.decision import Decision, Plan, Source
+from adaptive_house.control.estimator import Estimator
+from adaptive_house.control.forecast import Forecast, epoch_s
+from adaptive_house.control.outlook import Outlook
+from adaptive_house.control.planner import Planner
+from adaptive_house.control.problem import PlanningError
+from adaptive_house.control.readings import Hindsight, usable
+from adaptive_house.control.restraints import Restraints
+from adaptive_house.control.rules import Rules
+from adaptive_house.control.setpoints import calm_setpoints, planned_setpoints
+from adaptive_house.control.situation import Situation
+from adaptive_house.control.timer import night_charge
+from adaptive_house.description import House
+from adaptive_house.errors import InputError, suggest
+from adaptive_house.physics import Conditions, Model
+
+Strategy = Literal["mpc", "rules", "timer"]
+SNAPSHOT_FORMAT = 1
+LAST_PLAN_SERVES_S = 2 * 3600  # it gets no feedback, so after this the rules are safer
+GAIN_FADES_H = 12.0
+LONGEST_GAP_S = 3 * 86400  # after a longer silence, the estimate starts afresh
+
+
+class Controller:
+    """Decides once a step. It does no I/O and reads no clock, so equal calls give equal answers."""
+
+    def __init__(self, house: House, strategy: Strategy = "mpc") -> None:
+        if strategy not in get_args(Strategy):
+            raise InputError(f"no strategy {strategy!r}; {suggest(strategy, get_args(Strategy))}")
+        self.strategy = strategy
+        self.fallback_steps = 0
+        self._build(house)
+
+    def _build(self, house: House) -> None:
+        self._model = model = Model(house)
+        self._estimator = Estimator(model)
+        self._outlook = Outlook(house)
+        self._hindsight = Hindsight(model)
+        self._restraints = Restraints(model)
+        self._rules = Rules(model)
+        self.__dict__.pop("_planner", None)
+        self._time_s: int | None = None
+        self._defaults = {name: command.start for name, command in model.commands.items()}
+        self._commands = dict(self._defaults)
+        self._setpoints: dict[str, float] = {}
+        self._readings: dict[str, float] = {}
+        self._plan: Plan | None = None
+
+    @cached_property
+    def _planner(self) -> Planner:
+        return Planner(self._model)
+
+    @property
+    def house(self) -> House:
+        """Assigning another house keeps what was learnt, and the next plan obeys the new one."""
+        return self._model.house
+
+    @house.setter
+    def house(self, house: House) -> None:
+        Model(house)  # a house that cannot be built leaves the controller as it was
+        saved = self.snapshot() | {"plan": None}
+        self._build(house)
+        self.restore(saved)
+
+    def step(
+        self, time: datetime, measurements: Mapping[str, Any], forecast: Forecast | None = None
+    ) -> Decision:
+        """Decide for the step that holds `time`.
+
+        In `measurements`, states are as they are now and powers are means over the step that just
+        ended. A command's name there says what the device really did. Any of them may be missing.
+        """
+        step_s = self.house.control.step_s
+        time_s = epoch_s(time) // step_s * step_s
+        readings, notes = usable(measurements)
+        conditions, gaps = self._outlook.conditions(
+            time_s, forecast or Forecast(time, step_s), readings
+        )
+        inputs = self._model.input_rows(conditions)
+        observed = self._look_back(time_s, readings, conditions, inputs[0])
+        estimate, inputs = self._estimator.values(), inputs[1:]
+        fading = np.exp(-np.arange(len(inputs)) * step_s / 3600 / GAIN_FADES_H)
+        for name in self._estimator.gains:
+            inputs[:, list(self._model.inputs).index(name)] += estimate[name] * fading
+        situation = Situation(
+            time_s, self._estimator.state.copy(), inputs, conditions, self._restraints
+        )
+
+        fallback = None
+        if self.strategy == "mpc":
+            try:
+                self._plan, failures = self._planner.plan(situation, self._plan)
+                notes += [f"the second solver was needed: {failure}" for failure in failures]
+            except PlanningError as error:
+                fallback = str(error)
+                self.fallback_steps += 1
+        source, commands, setpoints = self._choose(situation, fallback)
+        self._commands = self._deliverable(situation, commands)
+        self._setpoints = calm_setpoints(self.house, setpoints, self._setpoints)
+        expected = dict(zip(self._model.inputs, inputs[0].tolist(), strict=True))
+        return Decision(
+            time=datetime.fromtimestamp(time_s, UTC),
+            commands=dict(self._commands),
+            setpoints=dict(self._setpoints),
+            expected=expected | self._hindsight.outputs(situation.state, self._commands, inputs[0]),
+            estimate=estimate,
+            observed=observed,
+            source=source,
+            fallback=fallback,
+            notes=(*notes, *gaps),
+            plan=self._plan,
+        )
+
+    def _look_back(
+        self, time_s: int, readings: dict[str, float], conditions: Conditions, w: np.ndarray
+    ) -> dict[str, float]:
+        """Bring the estimate, the habits and the devices' timers up to now."""
+        model, estimator, step_s = self._model, self._estimator, conditions.step_s
+        elapsed_s = None if self._time_s is None else time_s - self._time_s
+        self._time_s, earlier = time_s, self._readings
+        self._readings = {name: readings[name] for name in model.states if name in readings}
+        if elapsed_s is None or elapsed_s > LONGEST_GAP_S:
+            estimator.start(readings, w)
+        if elapsed_s is not None and elapsed_s <= 0:  # asked again, or the clock was set back
+            estimator.correct(readings)
+            return {}
+        # A command lapses with its step, so through a silence the devices did as they do alone.
+        sent = self._commands if elapsed_s == step_s else self._defaults
+        done = self._hindsight.commands(sent, readings, w)
+        outputs = self._hindsight.outputs(estimator.state, done, w)
+        load_w = self._hindsight.load_w(readings, outputs)
+        if np.isfinite(load_w):
+            w[list(model.inputs).index("load_w")] = load_w
+        self._outlook.learn(conditions, readings | {"load_w": load_w})
+        self._restraints.observe(time_s - step_s, outputs)
+        if elapsed_s is not None and elapsed_s <= LONGEST_GAP_S:
+            for _ in range(elapsed_s // step_s):
+                estimator.predict(np.array(list(done.values())), w, step_s)
+        estimator.correct(readings)
+        if elapsed_s != step_s:
+            return {}
+        actions = {name: outputs[name] for name in model.actions}
+        return dict(zip(model.inputs, w.tolist(), strict=True)) | done | actions | earlier
+
+    def _choose(
+        self, situation: Situation, fallback: str | None
+    ) -> tuple[Source, dict[str, float], dict[str, float]]:
+        """The fresh plan, else the rest of the last good one, else the rules."""
+        plan, time_s = self._plan, situation.time_s
+        if self.strategy == "mpc" and plan and 0 <= time_s - plan.edges_s[0] < LAST_PLAN_SERVES_S:
+            row = plan.interval_at(time_s)
+            commands = {name: float(plan.signals[name][row]) for name in self._model.commands}
+            setpoints = planned_setpoints(self.house, plan, time_s)
+            return "last_plan" if fallback else "mpc", commands, setpoints
+        self._plan = None
+        commands, setpoints = self._rules.decide(situation)
+        if self.strategy == "timer":
+            return "timer", commands | night_charge(self._model, situation), setpoints
+        return "rules", commands, setpoints
+
+    def _deliverable(self, situation: Situation, commands: dict[str, float]) -> dict[str, float]:
+        commands = self._restraints.enforce(commands, situation.time_s)
+        for name, command in self._model.commands.items():
+            held = situation.conditions.signals.get(f"{name}_held")
+            value = held[1] if held is not None and np.isfinite(held[1]) else commands[name]
+            commands[name] = float(min(max(round(value, 3), command.low), command.high)) + 0.0
+        return commands
+
+    def snapshot(self) -> dict[str, Any]:
+        """All that the controller has learnt and decided, as plain JSON data."""
+        plan = self._plan and {
+            "edges_s": self._plan.edges_s.tolist(),
+            "signals": {name: values.tolist() for name, values in self._plan.signals.items()},
+        }
+        return {
+            "format": SNAPSHOT_FORMAT,
+            "time_s": self._time_s,
+            "fallback_steps": self.fallback_steps,
+            "commands": dict(self._commands),
+            "setpoints": dict(self._setpoints),
+            "readings": dict(self._readings),
+            "estimator": self._estimator.snapshot(),
+            "outlook": self._outlook.snapshot(),
+            "restraints": self._restraints.snapshot(),
+            "plan": plan,
+        }
+
+    def restore(self, snapshot: Mapping[str, Any]) -> None:
+        """Carry on from a snapshot; of one taken with another house, what still applies."""
+        if snapshot.get("format") != SNAPSHOT_FORMAT:
+            raise InputError(
+                f"the controller's state has format {snapshot.get('format')!r}, and this release "
+                f"reads {SNAPSHOT_FORMAT}; upgrade adaptive-house"
+            )
+        self._time_s, self.fallback_steps = snapshot["time_s"], snapshot["fallback_steps"]
+        self._commands = {
+            k: snapshot["commands"].get(k, usual) for k, usual in self._defaults.items()
+        }
+        self._setpoints, self._readings = dict(snapshot["setpoints"]), dict(snapshot["readings"])
+        self._estimator.restore(snapshot["estimator"])
+        self._outlook.restore(snapshot["outlook"])
+        self._restraints.restore(snapshot["restraints"])
+        self._plan, plan = None, snapshot["plan"]
+        if plan and {*self._model.outputs, *self._model.commands} <= set(plan["signals"]):
+            signals = {name: np.array(values) for name, values in plan["signals"].items()}
+            self._plan = Plan(np.array(plan["edges_s"]), signals)

@@ -1,0 +1,47 @@
+"""What the controller answers."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+
+Source = Literal["mpc", "last_plan", "rules", "timer"]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The future as planned, re-simulated. Intervals lengthen further ahead.
+
+    `edges_s` bounds them in seconds since 1970. `signals` has a value for each: states at its
+    start, all else as means. `price_estimated` is 1 where no price was published yet.
+    """
+
+    edges_s: np.ndarray
+    signals: dict[str, np.ndarray]
+
+    def interval_at(self, time_s: float | np.ndarray) -> np.ndarray:
+        """The interval that holds each time, or else the nearest."""
+        return np.searchsorted(self.edges_s[1:-1], time_s, side="right")
+
+
+@dataclass(frozen=True)
+class Decision:
+    """What to do for one step from `time`."""
+
+    time: datetime
+    commands: dict[str, float]
+    """By signal name, each within its device's limits."""
+    setpoints: dict[str, float]
+    """`<zone>_heat_setpoint_c` and `<zone>_cool_setpoint_c`: the same, for a thermostat."""
+    expected: dict[str, float]
+    """The inputs foreseen for this step, and what the model says that the commands will do."""
+    estimate: dict[str, float]
+    """Every state now, and each zone's unexplained heat as `<zone>_gain_w`."""
+    observed: dict[str, float]
+    """The step that just ended, as far as it is known: its readings, inputs and actions."""
+    source: Source
+    fallback: str | None
+    """Why a fresh plan was wanted and could not be used."""
+    notes: tuple[str, ...]
+    plan: Plan | None

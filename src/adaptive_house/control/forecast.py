@@ -1,0 +1,49 @@
+"""What the controller is told about the future."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from math import gcd
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from adaptive_house.errors import InputError
+
+
+def epoch_s(time: datetime) -> int:
+    """Seconds since 1970 of a time that states its zone."""
+    if time.utcoffset() is None:
+        raise InputError(f"{time} has no time zone; give it one, such as tzinfo=UTC")
+    return int(time.timestamp())
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Signals over intervals of `step_s` from `start`. NaN, or a short series, means not known.
+
+    Usual signals are `outdoor_temp_c`, `ghi_w_m2`, `dni_w_m2`, `dhi_w_m2` and the spot `price`.
+    Any input of the model may be given by name, as may `comfort_offset_k`, `away`, and
+    `<command>_held` for a command that has to stay at a value.
+    """
+
+    start: datetime
+    step_s: int
+    signals: Mapping[str, ArrayLike] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.step_s <= 0:
+            raise InputError(f"a forecast's step_s is {self.step_s}; it must be above 0")
+
+    def on_grid(self, start_s: int, step_s: int, count: int) -> dict[str, np.ndarray]:
+        """Each signal's mean over other intervals; NaN where part of one is not known."""
+        offset_s = start_s - epoch_s(self.start)
+        slice_s = gcd(step_s, int(self.step_s), offset_s)
+        rows = (offset_s + np.arange(0, count * step_s, slice_s)) // int(self.step_s)
+        means = {}
+        for name, given in self.signals.items():
+            values = np.append(np.asarray(given, dtype=float), np.nan)
+            slices = values[np.where((rows >= 0) & (rows < len(values)), rows, -1)]
+            mean = slices if slice_s == step_s else slices.reshape(count, -1).mean(axis=1)
+            means[name] = np.where(np.isfinite(mean), mean, np.nan)
+        return means

@@ -1,0 +1,6 @@
+"""Things to control offline."""
+
+from adaptive_house.plants.base import Plant, PlantFactory, sensed
+from adaptive_house.plants.rc import RcPlant
+
+__all__ = ["Plant", "PlantFactory", "RcPlant", "sensed"]

@@ -1,0 +1,43 @@
+"""What every plant offers, and how much of it a controller gets to see."""
+
+from collections.abc import Callable, Mapping
+from typing import Protocol
+
+from adaptive_house.description import House
+from adaptive_house.physics import Conditions
+
+METERS = (
+    "outdoor_temp_c",
+    "load_w",
+    "hvac_electric_w",
+    "fan_w",
+    "lighting_w",
+    "pv_w",
+    "battery_w",
+    "grid_w",
+)
+
+
+class Plant(Protocol):
+    """A building that lives through given conditions, one interval at a time."""
+
+    def states(self) -> dict[str, float]:
+        """Temperatures, CO₂ and charge as they are now."""
+
+    def step(self, commands: Mapping[str, float]) -> dict[str, float]:
+        """Obey commands and setpoints for one interval; returns the model's inputs and outputs."""
+
+    def close(self) -> None: ...
+
+
+PlantFactory = Callable[[House, Conditions], Plant]
+
+
+def sensor_names(house: House) -> list[str]:
+    """What a well-instrumented home measures: no wall, no sun, and no count of people."""
+    rooms = [f"{zone}_{signal}" for zone in house.zones for signal in ("temp_c", "co2_ppm")]
+    return [*rooms, "battery_soc", *(f"{name}_temp_c" for name in house.boundaries), *METERS]
+
+
+def sensed(house: House, signals: Mapping[str, float]) -> dict[str, float]:
+    return {name: signals[name] for name in sensor_names(house) if name in signals}

@@ -1,0 +1,66 @@
+"""The closed loop."""
+
+from collections.abc import Callable
+from contextlib import closing
+from time import perf_counter
+
+from adaptive_house.control import Controller, Decision, Strategy
+from adaptive_house.errors import InputError, suggest
+from adaptive_house.plants import PlantFactory, RcPlant, sensed
+from adaptive_house.replay.foresight import Foresight
+from adaptive_house.replay.run import Recorder, Run
+from adaptive_house.replay.scenario import Scenario
+
+CONTROLLERS: dict[str, Strategy] = {
+    "mpc": "mpc",
+    "rules": "rules",
+    "timer": "timer",
+    "perfect": "mpc",
+}
+
+
+def check_controller(name: str) -> str:
+    if name not in CONTROLLERS:
+        raise InputError(f"--controllers: no controller {name!r}; {suggest(name, CONTROLLERS)}")
+    return name
+
+
+def replay(
+    scenario: Scenario,
+    name: str = "mpc",
+    *,
+    plant: PlantFactory = RcPlant,
+    controller: Controller | None = None,
+    seed: int = 0,
+    after_step: Callable[[Controller, Decision], None] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Run:
+    """Run the controller called `name`, after a warm-up under the rules that is not counted.
+
+    Pass `controller` to have it believe in another house than the scenario's. `seed` picks the
+    errors of the weather forecast.
+    """
+    house, first = scenario.house, scenario.warm_up_steps
+    strategy = CONTROLLERS[check_controller(name)]
+    controller = controller or Controller(house)
+    foresight = Foresight(scenario, seed)
+    recorder = Recorder(house, scenario.time_at(first), scenario.steps)
+    means: dict[str, float] = {}
+    with closing(plant(house, scenario.conditions())) as building:
+        for index in range(scenario.total_steps):
+            counted = index >= first
+            controller.strategy = strategy if counted else "rules"
+            foresee = foresight.perfect if counted and name == "perfect" else foresight.realistic
+            states, forecast = building.states(), foresee(index)
+            started = perf_counter()
+            decision = controller.step(forecast.start, sensed(house, means | states), forecast)
+            step_ms = 1000 * (perf_counter() - started)
+            orders = decision.commands | decision.setpoints
+            means = building.step(orders)
+            if counted:
+                recorder.add(states | orders | means, step_ms, decision.fallback)
+            if after_step:
+                after_step(controller, decision)
+            if progress:
+                progress(index + 1, scenario.total_steps)
+        return recorder.finish(building.states())

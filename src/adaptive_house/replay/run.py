@@ -1,0 +1,98 @@
+"""The record of one controller's run, and its indicators."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from adaptive_house.description import House
+from adaptive_house.files import replacing, spreadsheet_text
+from adaptive_house.physics.comfort import co2_excess_ppm, discomfort_k
+from adaptive_house.physics.tariff import bill_per_h
+
+
+@dataclass
+class Run:
+    """`rows` is indexed by each step's start in UTC: states at that time, all else as means."""
+
+    house: House
+    rows: pd.DataFrame
+    end_state: dict[str, float]
+    step_ms: np.ndarray
+    fallbacks: Counter[str] = field(default_factory=Counter)
+
+    def indicators(self) -> dict[str, Any]:
+        house, hours = self.house, self.house.control.step_s / 3600
+        rows = {name: values.to_numpy() for name, values in self.rows.items()}
+
+        def total(per_h: Any) -> float:
+            return float(np.sum(np.asarray(per_h)) * hours)
+
+        cost = total(bill_per_h(rows["grid_w"], rows["price_import"], rows["price_export"]))
+        stored_kwh = 0.0
+        if house.battery:
+            gained = self.end_state["battery_soc"] - rows["battery_soc"][0]
+            stored_kwh = gained * house.battery.capacity_kwh
+        discomfort_kh = co2_ppm_h = 0.0
+        for zone, comfort in house.comfort.items():
+            felt_c = rows.get(f"{zone}_felt_c", rows[f"{zone}_temp_c"])
+            discomfort_kh += total(
+                discomfort_k(felt_c, rows[f"{zone}_min_c"], rows[f"{zone}_max_c"])
+            )
+            if f"{zone}_co2_ppm" in rows:
+                co2_ppm_h += total(co2_excess_ppm(rows[f"{zone}_co2_ppm"], comfort.max_co2_ppm))
+        return {
+            "cost": cost,
+            "net_cost": cost
+            + total(rows["wear_per_h"])
+            - float(stored_kwh * rows["price_import"].mean()),
+            "discomfort_kh": discomfort_kh,
+            "co2_excess_ppm_h": co2_ppm_h,
+            "import_kwh": total(np.maximum(rows["grid_w"], 0) / 1000),
+            "export_kwh": total(np.maximum(-rows["grid_w"], 0) / 1000),
+            "peak_import_w": float(rows["grid_w"].max(initial=0.0)),
+            "fallback_steps": self.fallbacks.total(),
+            "fallback_reasons": dict(self.fallbacks.most_common(10)),
+            "solve_ms_median": float(np.median(self.step_ms)),
+        }
+
+    def write_csv(self, path: Path) -> None:
+        write_rows(self.rows, path)
+
+
+def write_rows(rows: pd.DataFrame, path: Path) -> None:
+    header = [spreadsheet_text(name) for name in rows.columns]
+    with replacing(path) as scratch:
+        rows.to_csv(scratch, header=header, float_format="%.10g", date_format="%Y-%m-%dT%H:%M:%SZ")
+
+
+class Recorder:
+    """Gathers a run's steps into one array, which keeps a year of them small."""
+
+    def __init__(self, house: House, start: datetime, steps: int) -> None:
+        self._house, self._start, self._steps = house, start, steps
+        self._names: list[str] = []
+        self._values = np.empty((steps, 0))
+        self._step_ms: list[float] = []
+        self._fallbacks: Counter[str] = Counter()
+
+    def add(self, signals: Mapping[str, float], step_ms: float, fallback: str | None) -> None:
+        row = {**signals, "fallback": float(fallback is not None)}
+        if not self._names:
+            self._names = list(row)
+            self._values = np.empty((self._steps, len(row)))
+        self._values[len(self._step_ms)] = [row.get(name, np.nan) for name in self._names]
+        self._step_ms.append(step_ms)
+        if fallback is not None:
+            self._fallbacks[fallback] += 1
+
+    def finish(self, end_state: Mapping[str, float]) -> Run:
+        count, step = len(self._step_ms), pd.Timedelta(seconds=self._house.control.step_s)
+        times = pd.date_range(self._start, periods=count, freq=step, name="time")
+        rows = pd.DataFrame(self._values[:count], index=times, columns=self._names)
+        return Run(self._house, rows, dict(end_state), np.array(self._step_ms), self._fallbacks)
