@@ -1,0 +1,5 @@
+"""Forecasts over HTTP, from files and over MQTT."""
+
+from adaptive_house.live.feeds.settings import Feed, Forecasts
+
+__all__ = ["Feed", "Forecasts"]
