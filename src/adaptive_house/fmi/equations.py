@@ -1,18 +1,16 @@
 """The house, or one component of it, as the variables and the step function of an FMU."""
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, cast
+from typing import cast
 
 import casadi as ca
 import numpy as np
-from pydantic import BaseModel
 
 from adaptive_house.description import House
 from adaptive_house.errors import InputError
 from adaptive_house.fmi.interface import Interface, Variable
+from adaptive_house.fmi.parameters import parameters_of
 from adaptive_house.physics import Model
 from adaptive_house.physics.builder import Component
 from adaptive_house.physics.compiled import column, function
@@ -36,29 +34,29 @@ class Equations:
     The interface lists the states, inputs, parameters and outputs, in that order.
     """
 
-    model: Model
     interface: Interface
     step: ca.Function
 
 
-def equations_of(house: House, name: str) -> Equations:
+def model_of(house: House, name: str) -> Model:
     """`name` is "house" or a component."""
     model = Model(house, "all", None if name == "house" else [cast(Component, name)])
     if not model.outputs:
         table = "a [zones.NAME.comfort]" if name == "comfort" else f"a [{name}]"
         raise InputError(f"{house.name}: has no {name}; add {table} table or export another model")
+    return model
+
+
+def equations_of(house: House, name: str) -> Equations:
+    model = model_of(house, name)
     totals = list(_totals(model))
     step = _step_with_totals(model, totals)
-    ranges = dict(_ranges(house))
     known = [
         *(Variable(x.name, "state", x.description, x.start) for x in model.states.values()),
         *(total for total, _, _ in totals),
         *(Variable(c.name, "input", c.description, c.start) for c in model.commands.values()),
         *(Variable(w.name, "input", w.description, w.start) for w in model.inputs.values()),
-        *(
-            Variable(key, "parameter", p.description, p.value, *ranges.get(key, ()))
-            for key, p in model.parameters.items()
-        ),
+        *parameters_of(model),
     ]
     interface = Interface(
         house.name if name == "house" else f"{house.name}: {name}",
@@ -66,7 +64,7 @@ def equations_of(house: House, name: str) -> Equations:
         (*known, *_outputs(model, step, known)),
         60.0 * house.control.step_minutes,
     )
-    return Equations(model, interface, step)
+    return Equations(interface, step)
 
 
 def _totals(model: Model) -> Iterator[tuple[Variable, int, float]]:
@@ -104,27 +102,3 @@ def _outputs(model: Model, step: ca.Function, known: list[Variable]) -> Iterator
         else:
             text = output.description
         yield Variable(name, "output", text, float(start), starts_from=sources)
-
-
-def _ranges(table: Any, prefix: str = "") -> Iterator[tuple[str, tuple[float, float]]]:
-    """The values that the house file allows, by dotted key."""
-    if isinstance(table, BaseModel):
-        for name, limits in _field_ranges(type(table)).items():
-            yield prefix + name, limits
-        table = dict(table)
-    if isinstance(table, Mapping):
-        for name, inner in table.items():
-            yield from _ranges(inner, f"{prefix}{name}.")
-
-
-@cache
-def _field_ranges(section: type[BaseModel]) -> dict[str, tuple[float, float]]:
-    ranges = {}
-    for name, field in section.model_json_schema()["properties"].items():
-        for option in field.get("anyOf", [field]):
-            if option.get("type") == "number":
-                ranges[name] = (
-                    option.get("minimum", option.get("exclusiveMinimum", -math.inf)),
-                    option.get("maximum", option.get("exclusiveMaximum", math.inf)),
-                )
-    return ranges

@@ -1,8 +1,6 @@
 """From a house to an FMU on disk."""
 
 import io
-import re
-import unicodedata
 import uuid
 import zipfile
 from collections.abc import Sequence
@@ -15,13 +13,14 @@ from adaptive_house.description import House
 from adaptive_house.errors import InputError, suggest
 from adaptive_house.files import write_atomic
 from adaptive_house.fmi.compilers import local_compiler
-from adaptive_house.fmi.equations import equations_of
-from adaptive_house.fmi.interface import Files, Identity, Interface
+from adaptive_house.fmi.equations import Equations, equations_of
+from adaptive_house.fmi.interface import Files, Identity, Interface, plain_name
 from adaptive_house.fmi.model_description import model_description
 from adaptive_house.fmi.native import native_files
-from adaptive_house.fmi.python import python_files
+from adaptive_house.fmi.python import model_files
+from adaptive_house.physics import Conditions
 
-MODELS = ("house", "thermal", "pv", "battery", "comfort")
+MODELS = ("house", "thermal", "pv", "battery", "comfort", "controller")
 BACKENDS = ("native", "python")
 
 
@@ -31,6 +30,7 @@ class Exported:
 
     path: Path
     backend: str
+    identifier: str
     interface: Interface
     binaries: tuple[str, ...]  # the folders under `binaries/`
 
@@ -43,25 +43,44 @@ def export_fmu(
     backend: str | None = None,
     *,
     platforms: Sequence[str] = (),
+    forecast: Conditions | None = None,
 ) -> Exported:
-    """Write a co-simulation FMU of the house, or of one of its components.
+    """Write a co-simulation FMU of the house, of one of its components, or of its controller.
 
     The back end is `native` where a compiler is found, and `python` otherwise. A native FMU runs
-    on this machine, or on the `platforms` named, which need the `native` extra.
+    on this machine, or on the `platforms` named, which need the `native` extra. Only the
+    controller takes a `forecast`.
     """
     path = Path(path)
-    backend = _backend(model, fmi, backend, platforms)
-    equations = equations_of(house, model)
-    interface = equations.interface
-    identity = _identity(path, fmi, backend, repr(interface), equations.step.serialize())
+    backend = choose_backend(model, fmi, backend, platforms)
+    if model != "controller":
+        return write_equations(equations_of(house, model), path, fmi, backend, platforms)
+    # Only this FMU needs the controller's solvers, which are slow to import.
+    from adaptive_house.fmi.controller import ControllerFmu
+
+    controller = ControllerFmu(house, forecast)
+    identity = _identity(path, fmi, repr(controller.interface), repr(controller.resources))
+    return _write(path, backend, controller.interface, identity, controller.files(identity))
+
+
+def write_equations(
+    equations: Equations, path: Path, fmi: int, backend: str, platforms: Sequence[str] = ()
+) -> Exported:
+    identity = _identity(path, fmi, backend, repr(equations.interface), equations.step.serialize())
     if backend == "native":
         files = native_files(equations, identity, platforms)
     else:
-        files = python_files(equations, identity)
+        files = model_files(equations, identity)
+    return _write(path, backend, equations.interface, identity, files)
+
+
+def _write(
+    path: Path, backend: str, interface: Interface, identity: Identity, files: Files
+) -> Exported:
     description = model_description(interface, identity, native=backend == "native")
     write_atomic(path, archive({"modelDescription.xml": description} | files))
     folders = sorted(name.split("/")[1] for name in files if name.startswith("binaries/"))
-    return Exported(path, backend, interface, tuple(folders))
+    return Exported(path, backend, identity.identifier, interface, tuple(folders))
 
 
 def archive(files: Files) -> bytes:
@@ -75,14 +94,22 @@ def archive(files: Files) -> bytes:
     return buffer.getvalue()
 
 
-def _backend(model: str, fmi: int, asked: str | None, platforms: Sequence[str]) -> str:
+def choose_backend(model: str, fmi: float, asked: str | None, platforms: Sequence[str]) -> str:
+    """The back end that can write what is asked for."""
     if model not in MODELS:
         raise InputError(f"{model!r} is not a model; {suggest(model, MODELS)}")
     if fmi not in (1, 2, 3):
-        raise InputError(f"FMI {fmi} is not a version that can be written; use 1, 2 or 3")
+        raise InputError(f"FMI {fmi:g} is not a version that can be written; use 1, 2 or 3")
     if asked is not None and asked not in BACKENDS:
         raise InputError(f"{asked!r} is not a back end; {suggest(asked, BACKENDS)}")
     needs_native = fmi != 2 or bool(platforms)
+    if model == "controller":
+        if needs_native or asked == "native":
+            raise InputError(
+                "the controller runs in Python, so its FMU is FMI 2.0 with the python back end; "
+                "ask for no other version, back end or platform"
+            )
+        return "python"
     if asked == "python" and needs_native:
         raise InputError(
             "the python back end writes FMI 2.0 for x86-64 Linux and Windows only; "
@@ -93,8 +120,7 @@ def _backend(model: str, fmi: int, asked: str | None, platforms: Sequence[str]) 
 
 def _identity(path: Path, fmi: int, *contents: str) -> Identity:
     """The identifier follows the file's name, as FMI 1.0 asks; the GUID follows the content."""
-    letters = unicodedata.normalize("NFKD", path.stem).encode("ascii", "ignore").decode()
-    identifier = re.sub(r"\W+", "_", letters).strip("_")[:64]
+    identifier = plain_name(path.stem)[:64]
     if not identifier[:1].isalpha():
         identifier = f"fmu_{identifier}"
     content = "\n".join([version("adaptive-house"), identifier, str(fmi), *contents])

@@ -1,6 +1,8 @@
 """What an FMU shows to its importer, whatever its FMI version and back end."""
 
 import math
+import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
@@ -59,3 +61,9 @@ class Identity:
     identifier: str  # a C name: that of its binaries
     guid: str
     fmi: int
+
+
+def plain_name(text: str) -> str:
+    """`text` in ASCII letters, digits and underscores."""
+    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.sub(r"\W+", "_", letters).strip("_")

@@ -14,48 +14,54 @@ from adaptive_house.fmi.equations import LONGEST_STEP_S, PIECE_S, Equations
 from adaptive_house.fmi.interface import Files, Identity, Interface
 from adaptive_house.fmi.python_code import python_code
 
-# pythonfmu runs this module at each instantiation, and takes its most derived slave.
+# pythonfmu runs this module at each instantiation, and takes the slave class that it finds there.
 _ENTRY = """\
-from {module} import {slave}, retain
+from {package}.model import {slave}
+from {package}.slave import retain
 
 retain(globals())
+"""
+_MODEL = """\
+from .slave import ModelSlave, ieee
+{function}
 
-
-class Entry({slave}):
-    {body}
+class Model(ModelSlave):
+    equations = staticmethod({name})
 """
 
 
-def python_files(equations: Equations, identity: Identity) -> Files:
-    module = _module_name(identity)
-    slave = (files(__package__) / "slave.py").read_bytes()
-    code = f"from {module}_slave import ieee\n{python_code(equations.step)}"
-    entry = f"from {module}_equations import equations\n" + _ENTRY.format(
-        module=f"{module}_slave", slave="ModelSlave", body="equations = staticmethod(equations)"
-    )
-    return _hosted(equations.interface, identity, entry) | {
-        f"resources/{module}_slave.py": slave,
-        f"resources/{module}_equations.py": code.encode(),
-    }
+def model_files(equations: Equations, identity: Identity) -> Files:
+    code = _MODEL.format(function=python_code(equations.step), name=equations.step.name())
+    return python_files(equations.interface, identity, "Model", code.encode(), {"piece_s": PIECE_S})
 
 
-def _module_name(identity: Identity) -> str:
-    """Modules are shared by a whole process, so two different FMUs must not name theirs alike."""
-    return f"adaptive_house_{identity.guid.strip('{}').replace('-', '')}"
+def source_of(name: str) -> bytes:
+    return (files(__package__) / name).read_bytes()
 
 
-def _hosted(interface: Interface, identity: Identity, entry: str) -> Files:
-    """The entry module, the slave's settings, and pythonfmu itself."""
+def python_files(
+    interface: Interface,
+    identity: Identity,
+    slave: str,
+    code: bytes,
+    own_settings: dict[str, object],
+) -> Files:
+    """An FMU's files around the class `slave`, which `code` defines, beside a copy of slave.py."""
     settings = {
         "guid": identity.guid,
-        "piece_s": PIECE_S,
+        **own_settings,
         "longest_step_s": LONGEST_STEP_S,
         "variables": [asdict(each) | {"start": float(each.start)} for each in interface.variables],
     }
-    module = _module_name(identity)
+    # Modules are shared by a whole process, so two different FMUs must not name theirs alike.
+    entry = f"adaptive_house_{identity.guid.strip('{}').replace('-', '')}"
+    own = f"{entry}_code"
     archived = {
-        "resources/slavemodule.txt": module.encode(),
-        f"resources/{module}.py": entry.encode(),
+        "resources/slavemodule.txt": entry.encode(),
+        f"resources/{entry}.py": _ENTRY.format(package=own, slave=slave).encode(),
+        f"resources/{own}/__init__.py": b"",
+        f"resources/{own}/slave.py": source_of("slave.py"),
+        f"resources/{own}/model.py": code,
         "resources/slave.json": json.dumps(settings).encode(),
     }
     # Not `import pythonfmu`, which may find the copy inside an FMU that this process has run.

@@ -1,0 +1,104 @@
+"""The estimator and the planner as an FMU: its variables and its resources."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import tomli_w
+
+from adaptive_house.description import House
+from adaptive_house.fmi.controller_slave import FALLBACK_STEPS, NOT_MEASURED, START_TIME
+from adaptive_house.fmi.equations import APPLIED
+from adaptive_house.fmi.interface import Files, Identity, Interface, Variable
+from adaptive_house.fmi.parameters import parameters_of
+from adaptive_house.fmi.python import python_files, source_of
+from adaptive_house.fmi.tables import forecast_table
+from adaptive_house.physics import Conditions, Model
+from adaptive_house.physics.heating import outlets
+
+_DEFAULT_START = datetime(2024, 1, 1)  # a Monday
+_LAST_START_S = 4e9  # in 2096
+
+
+class ControllerFmu:
+    """Time 0 is the start of `forecast`. Without one, the controller goes by the day before."""
+
+    def __init__(self, house: House, forecast: Conditions | None) -> None:
+        if forecast:
+            house = house.model_copy(update={"site": forecast.site})
+        model = Model(house, "all")
+        self._commands = list(model.commands)
+        self._sensors = _sensors(model)
+        self.resources = {"resources/house.toml": tomli_w.dumps(house.tables()).encode()}
+        if forecast:
+            self.resources["resources/forecast.csv"] = forecast_table(forecast).encode()
+        default_start = _DEFAULT_START.replace(tzinfo=ZoneInfo(house.site.timezone))
+        start_s = forecast.start_s if forecast else default_start.timestamp()
+        variables = (
+            *(
+                Variable(name, "input", f"{text}; {NOT_MEASURED:g} if not measured", NOT_MEASURED)
+                for sensors in self._sensors.values()
+                for name, text in sensors.items()
+            ),
+            Variable(
+                START_TIME,
+                "parameter",
+                "Time 0, in UTC seconds since 1970",
+                start_s,
+                0,
+                _LAST_START_S,
+            ),
+            *parameters_of(model),
+            *(Variable(c.name, "output", c.description, c.start) for c in model.commands.values()),
+            *_setpoints(house),
+            Variable(FALLBACK_STEPS, "output", "Decisions so far that had no fresh plan", 0.0),
+        )
+        self.interface = Interface(
+            f"{house.name}: controller",
+            f"The predictive controller of {house.name}",
+            variables,
+            house.control.step_s,
+        )
+
+    def files(self, identity: Identity) -> Files:
+        timings = {
+            timing: {
+                name: name.removeprefix(APPLIED) if timing == "applied" else name for name in names
+            }
+            for timing, names in self._sensors.items()
+        }
+        code = source_of("controller_slave.py")
+        settings = {"timings": timings, "commands": self._commands}
+        return self.resources | python_files(
+            self.interface, identity, "ControllerSlave", code, settings
+        )
+
+
+def _sensors(model: Model) -> dict[str, dict[str, str]]:
+    """The description of each input, by when its value applies.
+
+    `now` is at the start of a step and `held` is over it, as the house FMU takes its inputs.
+    `applied` is over the step before, as the house FMU gives its outputs.
+    """
+    boundaries = (f"{name}_temp_c" for name in model.house.boundaries)
+    held = ("outdoor_temp_c", "load_w", "people", *boundaries)
+    return {
+        "now": {x.name: x.description for x in model.states.values() if x.sensor_noise},
+        "held": {name: model.inputs[name].description for name in held},
+        "applied": {
+            APPLIED + name: f"{command.description}, as applied in the step before"
+            for name, command in model.commands.items()
+            if name in model.outputs
+        },
+    }
+
+
+def _setpoints(house: House) -> list[Variable]:
+    return [
+        Variable(
+            f"{zone}_{mode}_setpoint_c",
+            "output",
+            f"The plan as a {mode}ing setpoint for {zone}",
+            house.comfort[zone].min_c if mode == "heat" else house.comfort[zone].max_c,
+        )
+        for zone, mode in dict.fromkeys((outlet.zone, outlet.mode) for outlet in outlets(house))
+    ]

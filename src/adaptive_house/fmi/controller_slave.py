@@ -1,0 +1,122 @@
+"""What runs inside the controller FMU. A copy travels in it, and calls the installed package."""
+
+import csv
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from adaptive_house.control import Controller, Forecast
+from adaptive_house.description import load_house
+
+from .slave import Slave
+
+NOT_MEASURED = -999.0  # FMI has no way to tell that an input is left unconnected
+START_TIME = "start_time_s"
+FALLBACK_STEPS = "fallback_steps"
+_ROUNDING_S = 1e-3  # of a master that adds up its steps
+
+
+class ControllerSlave(Slave):
+    """Decides in the first step that starts in each control period, and holds that decision."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.ranks = {variable["name"]: rank for rank, variable in enumerate(self.variables)}
+        self.controller: Controller | None = None
+        self.forecast: Forecast | None = None
+        self.period: int | None = None  # of the last decision, counted from 1970
+        self.last_step_s = 0.0
+        self.sums: dict[str, tuple[float, float]] = {}  # value × seconds, and seconds
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # one that reached pythonfmu would crash the importer
+            self.refuse(str(error) or repr(error))
+
+    def start(self) -> None:
+        changed = {
+            each["name"]: self.values[rank]
+            for rank, each in enumerate(self.variables)
+            if each["role"] == "parameter" and self.values[rank] != each["start"]
+        }
+        changed.pop(START_TIME, None)
+        with self._reporting():
+            self.controller = Controller(
+                load_house(self.folder / "house.toml").with_values(changed)
+            )
+            self.forecast = self._read_forecast()
+
+    def _read_forecast(self) -> Forecast | None:
+        path = self.folder / "forecast.csv"
+        if not path.exists():
+            return None
+        with path.open(encoding="utf-8", newline="") as file:
+            rows = list(csv.DictReader(file))
+        first, second = (datetime.fromisoformat(row["time"]) for row in rows[:2])
+        names = [name for name in rows[0] if name != "time"]
+        signals = {name: np.array([float(row[name]) for row in rows]) for name in names}
+        return Forecast(first, round((second - first).total_seconds()), signals)
+
+    def advance(self, time_s: float, step_s: float) -> None:
+        if time_s < -_ROUNDING_S or step_s == 0:
+            return
+        with self._reporting():
+            self._add(self._measured("applied"), self.last_step_s)
+            self._decide(self.values[self.ranks[START_TIME]] + time_s + _ROUNDING_S)
+            self._add(self._measured("held"), step_s)
+        self.last_step_s = step_s
+
+    def _measured(self, timing: str) -> dict[str, float]:
+        """The connected inputs of one timing, under the controller's names for them."""
+        names = self.settings["timings"][timing]
+        values = {own: self.values[self.ranks[name]] for name, own in names.items()}
+        return {name: value for name, value in values.items() if value != NOT_MEASURED}
+
+    def _add(self, values: dict[str, float], seconds: float) -> None:
+        for name, value in values.items():
+            total, so_far_s = self.sums.get(name, (0.0, 0.0))
+            self.sums[name] = (total + value * seconds, so_far_s + seconds)
+
+    def _decide(self, time_s: float) -> None:
+        assert self.controller
+        period = int(time_s // self.controller.house.control.step_s)
+        if period == self.period:
+            return
+        means = {name: total / seconds for name, (total, seconds) in self.sums.items() if seconds}
+        # Left untold, the controller would take it that its commands lapsed during a long step.
+        skipped = self.period is not None and period > self.period + 1
+        commands = self.settings["commands"] if skipped else ()
+        held = {name: self.values[self.ranks[name]] for name in commands}
+        readings = self._measured("held") | held | means | self._measured("now")
+        decision = self.controller.step(
+            datetime.fromtimestamp(time_s, UTC), readings, self.forecast
+        )
+        results = decision.commands | decision.setpoints
+        for name, value in (results | {FALLBACK_STEPS: self.controller.fallback_steps}).items():
+            if name in self.ranks:
+                self.values[self.ranks[name]] = float(value)
+        self.period, self.sums = period, {}
+
+    def _get_fmu_state(self) -> dict[str, Any]:
+        return super()._get_fmu_state() | {
+            "controller": self.controller.snapshot() if self.controller else None,
+            "clock": (self.period, self.last_step_s),
+            "sums": dict(self.sums),
+        }
+
+    def _set_fmu_state(self, state: dict[str, Any]) -> None:
+        parameters = self.span("parameter")
+        built_with = self.values[parameters] if self.initialised else None
+        super()._set_fmu_state(state)
+        (self.period, self.last_step_s), self.sums = state["clock"], dict(state["sums"])
+        if self.initialised:
+            if built_with != self.values[parameters]:
+                self.start()
+            with self._reporting():
+                assert self.controller
+                self.controller.restore(state["controller"])

@@ -1,0 +1,85 @@
+"""Weather and prices as tables for an FMU: a model's inputs, or the controller's forecast."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from datetime import UTC, date, datetime, time
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from adaptive_house.description import House
+from adaptive_house.errors import InputError
+from adaptive_house.files import spreadsheet_text
+from adaptive_house.inputs import Series, Weather
+from adaptive_house.physics import Conditions, Model
+
+LONGEST_DAYS = 1100
+
+
+def conditions_from(
+    house: House,
+    weather: Weather,
+    prices: Series | None = None,
+    start: date | None = None,
+    days: int | None = None,
+) -> Conditions:
+    """The files on the house's control step; by default, all the time that they cover.
+
+    A weather file's own coordinates place the sun.
+    """
+    site, step_s = house.site, house.control.step_s
+    if weather.latitude_deg is not None and weather.longitude_deg is not None:
+        place = {"latitude_deg": weather.latitude_deg, "longitude_deg": weather.longitude_deg}
+        site = site.model_copy(update=place)
+    dated = [prices] if prices and weather.typical else [weather, prices or weather]
+    start_s, end_s = max(each.start_s for each in dated), min(each.end_s for each in dated)
+    if start:
+        start_s = int(datetime.combine(start, time(), ZoneInfo(site.timezone)).timestamp())
+        if weather.typical and not prices:
+            end_s = start_s + 365 * 86400
+    start_s += -start_s % step_s
+    count = (days * 86400 if days else end_s - start_s) // step_s
+    if count < 2:
+        raise InputError(
+            f"the files have nothing after {_stamp(end_s)}, and the run would start at "
+            f"{_stamp(start_s)}; choose another --start, or files that overlap"
+        )
+    if count * step_s > LONGEST_DAYS * 86400:
+        raise InputError(f"a table holds at most {LONGEST_DAYS} days; shorten it with --days")
+    latitude_deg, longitude_deg = site.latitude_deg, site.longitude_deg
+    where = None if latitude_deg is None or longitude_deg is None else (latitude_deg, longitude_deg)
+    signals = weather.on_grid(start_s, step_s, count, where)
+    if prices:
+        signals["price"] = prices.on_grid(start_s, step_s, count)
+    return Conditions(site, start_s, step_s, count, signals)
+
+
+def input_table(model: Model, conditions: Conditions) -> str:
+    """The inputs that follow from the weather and the clock, with time in seconds from 0."""
+    rows = model.input_rows(conditions)
+    columns = {
+        name: rows[:, index]
+        for index, (name, each) in enumerate(model.inputs.items())
+        if each.source or name in conditions.signals
+    }
+    if not columns:
+        raise InputError("no input of this model comes from the weather; leave out --weather")
+    return _table((conditions.times_s - conditions.start_s).tolist(), columns)
+
+
+def forecast_table(conditions: Conditions) -> str:
+    return _table(map(_stamp, conditions.times_s.tolist()), conditions.signals)
+
+
+def _stamp(time_s: int) -> str:
+    return datetime.fromtimestamp(time_s, UTC).isoformat()
+
+
+def _table(times: Iterable[object], columns: Mapping[str, np.ndarray]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["time", *map(spreadsheet_text, columns)])
+    for stamp, row in zip(times, np.column_stack([*columns.values()]).tolist(), strict=True):
+        writer.writerow([stamp, *(f"{value:.9g}" for value in row)])
+    return text.getvalue()
