@@ -1,0 +1,1 @@
+"""The on-site service: MQTT devices, safety, a store, a dashboard and a virtual building."""

@@ -1,0 +1,119 @@
+"""What the service shows of itself, and the two things that a household can change."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, Protocol, get_args
+
+from adaptive_house.control import Decision
+from adaptive_house.description import House
+
+Mode = Literal["observe", "auto", "rules", "away", "off"]
+MODES: tuple[Mode, ...] = get_args(Mode)
+MAX_COMFORT_OFFSET_K = 3.0
+Health = Literal["ok", "silent", "retained", "missing", "stale", "offline", "implausible"]
+
+
+class Message(NamedTuple):
+    topic: str
+    payload: str
+    retain: bool = False
+
+
+@dataclass(frozen=True)
+class Topics:
+    """The service's own topics, under `adaptive-house/<id>`."""
+
+    base: str
+
+    @property
+    def availability(self) -> str:
+        """`online` or `offline`, retained; also the last will."""
+        return f"{self.base}/availability"
+
+    @property
+    def state(self) -> str:
+        return f"{self.base}/state"
+
+    @property
+    def set_mode(self) -> str:
+        return f"{self.base}/mode/set"
+
+    @property
+    def set_comfort_offset(self) -> str:
+        return f"{self.base}/comfort_offset_k/set"
+
+
+@dataclass(frozen=True)
+class SignalStatus:
+    topic: str
+    health: Health
+    """`silent`: never heard. `retained`: of unknown age. `missing`: it said null or unavailable."""
+    value: float | None = None
+    age_s: float | None = None
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class CommandStatus:
+    topic: str
+    value: float | None = None
+    """As last written; None while the service leaves the device alone."""
+    written_s: float | None = None
+    writes_today: int = 0
+    held_until_s: float | None = None
+    """Someone moved it by hand, and it is left alone until then."""
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Status:
+    """Never changed once made. Times are seconds since 1970, on the service's clock."""
+
+    id: str
+    house: House
+    time_s: float
+    mode: Mode = "observe"
+    comfort_offset_k: float = 0.0
+    connected: bool = False
+    decision: Decision | None = None
+    """The latest, with its plan. In `observe` and `off` it is only advice."""
+    protections: tuple[str, ...] = ()
+    """A sentence for each frost or overheat protection that overrides the decision now."""
+    signals: Mapping[str, SignalStatus] = field(default_factory=dict)
+    commands: Mapping[str, CommandStatus] = field(default_factory=dict)
+    history: tuple[tuple[int, Mapping[str, float]], ...] = ()
+    """The last 24 h, oldest first: each step's start, and its signals under a plan's names.
+
+    They are as measured, else as the model has them. The last step is still under way.
+    """
+    cost_today: float = 0.0
+    """The bill since the site's midnight."""
+    problems: tuple[str, ...] = ()
+    """What needs attention now, in sentences: store, solver, broker, feeds, power balance."""
+    counters: Mapping[str, int] = field(default_factory=dict)
+    """Since the start: `steps`, `missed_steps`, `fallback_steps`, `solver_restarts`, `messages`,
+    `rejected_messages`, `dropped_messages`, `writes`, `reconnections`, `store_errors`."""
+    solve_ms: float | None = None
+
+    @property
+    def topics(self) -> Topics:
+        return Topics(f"adaptive-house/{self.id}")
+
+    @property
+    def healthy(self) -> bool:
+        """Connected and deciding on time; `problems` may still have something to say."""
+        if self.decision is None or not self.connected:
+            return False
+        return self.time_s - self.decision.time.timestamp() < 2 * self.house.control.step_s
+
+
+class Panel(Protocol):
+    """The service as a dashboard sees it. Any thread may call these, and none blocks."""
+
+    def status(self) -> Status: ...
+
+    def set_mode(self, mode: str) -> None:
+        """Raises `InputError` unless it is one of `MODES`."""
+
+    def set_comfort_offset(self, offset_k: float) -> None:
+        """Raises `InputError` beyond `MAX_COMFORT_OFFSET_K` either way."""
