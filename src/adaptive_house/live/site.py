@@ -12,7 +12,7 @@ from adaptive_house.description.toml import read_toml, validate
 from adaptive_house.errors import InputError
 from adaptive_house.files import read_text
 from adaptive_house.live import presets
-from adaptive_house.live.dashboard import Dashboard
+from adaptive_house.live.dashboard import DashboardSettings
 from adaptive_house.live.feeds import Forecasts
 from adaptive_house.live.mapping import Command, Signal
 
@@ -92,7 +92,7 @@ class SiteFile(Section):
     signals: Annotated[dict[str, Signal], Field(max_length=500)] = {}
     commands: Annotated[dict[str, Command], Field(max_length=500)] = {}
     forecasts: Forecasts = Forecasts()
-    dashboard: Dashboard = Dashboard()
+    dashboard: DashboardSettings = DashboardSettings()
     safety: Safety = Safety()
     store: Storage = Storage()
     calibration: Calibration = Calibration()
