@@ -10,6 +10,7 @@ from adaptive_house.sun.shading import GRAZING, Margins, beam_factor, shaded_irr
 from adaptive_house.sun.sky import Sky
 
 BODY_WIDTH_M = 0.4
+_SLICES = 12
 _STRIPS = 200
 
 
@@ -25,19 +26,22 @@ def sunlit_share(
 ) -> np.ndarray:
     """The share of the body's outline that the sun reaches through the window and its masks.
 
-    Seen from the sun, the body covers a rectangle of the wall; what counts is the part of that
-    rectangle which lies in the window.
+    Seen from the sun, each upright slice of the body covers a rectangle of the wall; what counts
+    is the part of that rectangle which lies in the window.
     """
+    slices_m = BODY_WIDTH_M * ((np.arange(_SLICES)[:, None] + 0.5) / _SLICES - 0.5)
     bearing = np.radians(azimuth_deg - window.azimuth_deg)
-    outward = np.maximum(np.cos(bearing), GRAZING)
-    middle_m, width_m = seat.distance_m * np.sin(bearing) / outward, BODY_WIDTH_M / outward
-    feet_m = seat.distance_m * np.tan(np.radians(elevation_deg)) / outward
+    leftward, outward = np.sin(bearing), np.maximum(np.cos(bearing), GRAZING)
+    middle_m = (seat.distance_m * leftward + slices_m) / outward
+    width_m = BODY_WIDTH_M / _SLICES / outward
+    to_wall_m = (seat.distance_m + slices_m * leftward) / outward
+    feet_m = to_wall_m * np.tan(np.radians(elevation_deg))
     right_m, left_m, bottom_m, top_m = _edges_m(window, seat)
     right, left = np.clip([middle_m - width_m / 2, middle_m + width_m / 2], right_m, left_m)
     bottom, top = np.clip([feet_m, feet_m + seat.body_height_m], bottom_m, top_m)
     in_window = (left - right) * (top - bottom) / (width_m * seat.body_height_m)
     part = Margins(left_m - left, right - right_m, top_m - top, bottom - bottom_m)
-    share = in_window * beam_factor(window, elevation_deg, azimuth_deg, part)
+    share = np.mean(in_window * beam_factor(window, elevation_deg, azimuth_deg, part), axis=0)
     return np.where((outward > GRAZING) & (elevation_deg > 0), share, 0.0)
 
 

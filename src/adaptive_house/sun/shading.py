@@ -67,7 +67,7 @@ def near_beam_factor(
         )
         gap_m, reach_m = top.gap_m + part.top_m, top.depth_m * rise / outward
         shaded = _shaded_share(width_m, height_m, gap_m, extension_m, reach_m, sideways / rise)
-        factor *= 1 - shaded * (1 - top.openness)
+        factor = factor * (1 - shaded * (1 - top.openness))
     for fin, side, margin_m in (
         (opening.left_fin, 1, part.left_m),
         (opening.right_fin, -1, part.right_m),
@@ -76,7 +76,7 @@ def near_beam_factor(
             gap_m, extension = fin.gap_m + margin_m, fin.extension_m + part.top_m
             reach_m = fin.depth_m * side * leftward / outward
             shaded = _shaded_share(height_m, width_m, gap_m, extension, reach_m, rise / sideways)
-            factor *= 1 - shaded * (1 - fin.openness)
+            factor = factor * (1 - shaded * (1 - fin.openness))
     return np.where(np.cos(bearing) < GRAZING, 1.0, factor)
 
 
