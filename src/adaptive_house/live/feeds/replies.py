@@ -1,0 +1,83 @@
+"""From a reply, in any format that the product reads, to signals on a grid."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from adaptive_house.control import Forecast
+from adaptive_house.control.outlook import SUN
+from adaptive_house.control.readings import plausible_range
+from adaptive_house.description import House
+from adaptive_house.errors import InputError, suggest
+from adaptive_house.files import decode
+from adaptive_house.inputs import ReadOptions, Weather, load_from, parse, prices_from
+from adaptive_house.live.feeds.payload import from_payload
+from adaptive_house.live.feeds.settings import Feed
+from adaptive_house.physics import Model
+
+WEATHER = ("outdoor_temp_c", *SUN)
+_USUAL = (*WEATHER, "price", "load_w", "people", "away")
+
+Series = Callable[[int, int, int], dict[str, np.ndarray]]
+"""`(start_s, step_s, count)` to each signal's means, NaN where the reply says nothing."""
+
+
+class ReplyReader:
+    def __init__(self, name: str, feed: Feed, house: House) -> None:
+        self._name, self._house, self._source = name, house, f"forecasts.{name}"
+        self._options = ReadOptions(
+            column=feed.column,
+            unit=feed.unit,
+            timezone=feed.timezone,
+            default_timezone=house.site.timezone,
+            column_flag="column =",
+            unit_flag="unit =",
+        )
+
+    @cached_property
+    def _known(self) -> list[str]:
+        """A forecast tells of the world; it cannot command a device or shift the comfort band."""
+        return [*_USUAL, *Model(self._house).inputs]
+
+    def read(self, reply: bytes | Forecast) -> tuple[Series, list[str]]:
+        """The series and what is doubtful about it; an `InputError` if it cannot be used."""
+        if isinstance(reply, Forecast):
+            return self._named(reply)
+        if forecast := from_payload(decode(reply), self._source):
+            return self._named(forecast)
+        table = parse(reply, self._source, self._options)
+        if self._name == "weather":
+            return self._weather(Weather(table, self._options)), table.warnings
+        series = (prices_from if self._name == "prices" else load_from)(table, self._options)
+        return lambda *grid: {series.name: series.on_grid(*grid, strict=False)}, table.warnings
+
+    def _weather(self, weather: Weather) -> Series:
+        latitude_deg, longitude_deg = self._house.site.latitude_deg, self._house.site.longitude_deg
+        site = None
+        if latitude_deg is not None and longitude_deg is not None:
+            site = (latitude_deg, longitude_deg)
+
+        def series(start_s: int, step_s: int, count: int) -> dict[str, np.ndarray]:
+            signals = weather.on_grid(start_s, step_s, count, site, strict=False)
+            return {name: signals[name] for name in WEATHER}
+
+        return series
+
+    def _named(self, forecast: Forecast) -> tuple[Series, list[str]]:
+        signals, warnings = {}, []
+        for name, given in forecast.signals.items():
+            if name not in _USUAL and name not in self._known:
+                warnings.append(f"{name!r} is ignored; {suggest(name, self._known):.80}")
+                continue
+            values, (low, high) = np.asarray(given, dtype=float), plausible_range(name)
+            if len(wrong := values[(values < low) | (values > high)]):
+                raise InputError(
+                    f"{self._source}: {name} holds {wrong[0]:g}, outside {low:g} to {high:g}; "
+                    "check its unit"
+                )
+            signals[name] = values
+        if not signals:
+            raise InputError(f"{self._source}: {warnings[0] if warnings else 'it has no signal'}")
+        return replace(forecast, signals=signals).on_grid, warnings
