@@ -1,0 +1,39 @@
+"""From what a user names as the plant to a factory of it."""
+
+from functools import partial
+from pathlib import Path
+
+from adaptive_house.errors import InputError
+from adaptive_house.plants.base import PlantFactory
+from adaptive_house.plants.other_house import other_house_plant
+from adaptive_house.plants.rc import RcPlant
+
+
+def open_plant(spec: str, map_file: Path | None = None) -> PlantFactory:
+    """`rc`, or the path of an FMU, an IDF or another house file.
+
+    The map of `X.fmu` or `X.idf` is by default `X.map.toml`, beside it.
+    """
+    path, kind = Path(spec), Path(spec).suffix.lower()
+    if spec.lower() != "rc" and kind not in (".fmu", ".idf", ".toml"):
+        raise InputError(f"--plant: {spec!r} is no plant; give rc, or a .fmu, .idf or .toml file")
+    if kind and not path.is_file():
+        raise InputError(f"--plant: {path}: no such file; check the path")
+    if kind in ("", ".toml"):
+        if map_file:
+            raise InputError("--plant-map: only a .fmu or .idf plant has a map; leave it out")
+        return partial(other_house_plant, path=path) if kind else RcPlant
+    beside = path.with_suffix(".map.toml")
+    map_file = map_file or (beside if beside.exists() else None)
+    if kind == ".fmu":
+        from adaptive_house.plants.fmu import FmuPlant  # FMPy is slow to import
+
+        return partial(FmuPlant, path=path, map_file=map_file)
+    if map_file is None:
+        raise InputError(
+            f"{path}: has no map of its signals; write {beside.name} beside it, or give "
+            "--plant-map (see docs/plants.md)"
+        )
+    from adaptive_house.plants.energyplus import EnergyPlusPlant
+
+    return partial(EnergyPlusPlant, path=path, map_file=map_file)

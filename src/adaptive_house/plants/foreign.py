@@ -1,0 +1,121 @@
+"""Another program's building as a plant: signals in and out, and the rest from the house."""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import Protocol
+
+from adaptive_house.control.readings import plausible_range
+from adaptive_house.errors import InputError
+from adaptive_house.inputs.quantities import Unit
+from adaptive_house.physics import Conditions, Model
+from adaptive_house.plants.completion import Completion
+from adaptive_house.plants.conversion import conversion
+from adaptive_house.plants.signal_map import SignalMap, Wire
+
+Line = tuple[str, Wire, Unit]  # a signal, the variable at its other end, and the way between them
+
+
+class Simulator(Protocol):
+    """A program that runs a building, in its own names and units. Energies are running totals."""
+
+    step_s: int
+    units: dict[str, str | None]
+
+    def read(self) -> dict[str, float]: ...
+
+    def advance(self, values: Mapping[str, float]) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class ForeignPlant:
+    """The signals in `levels` are read at a step's start, and all others are means over it."""
+
+    def __init__(
+        self,
+        model: Model,
+        conditions: Conditions,
+        simulator: Simulator,
+        wires: SignalMap,
+        source: object,
+        levels: Collection[str] | None = None,
+    ) -> None:
+        self._model, self._simulator, self._source = model, simulator, source
+        self._ignored, self._index = wires.ignore, 0
+        self._substeps = conditions.step_s // simulator.step_s
+        if levels is None:
+            levels = [name for name in wires.read if name.endswith("_surface_c")]
+        self._levels = {*model.states, *levels}
+        try:
+            self._sent = self._lines("send", wires.send)
+            self._read = self._lines("read", wires.read)
+            self._completion = Completion(model, conditions, wires.read)
+            self._raw = simulator.read()
+            self._now = self._readings(self._raw)
+            self._check_start()
+        except BaseException:
+            simulator.close()
+            raise
+
+    def _lines(self, table: str, wired: Mapping[str, list[Wire]]) -> list[Line]:
+        lines = []
+        for name, wire in ((key, each) for key in wired for each in wired[key]):
+            place = f"{self._source}: {table}.{name}"
+            unit = conversion(name, wire.unit or self._simulator.units[wire.variable], place)
+            if table == "send" and unit.quantity == "energy":
+                raise InputError(f"{place}: an energy cannot be sent; send to a power instead")
+            lines.append((name, wire, unit))
+        return lines
+
+    def _check_start(self) -> None:
+        for name, value in self.states().items():
+            low, high = plausible_range(name)
+            if not low <= value <= high:
+                raise InputError(
+                    f"{self._source}: read.{name}: the plant starts at {value:g}, outside "
+                    f"{low:g} to {high:g}; check the variable and its `unit`"
+                )
+
+    def _readings(self, before: Mapping[str, float]) -> dict[str, float]:
+        """Our signals after the simulator's last step, which began with the values `before`."""
+        signals = {name: 0.0 for name, _, _ in self._read}
+        for name, wire, unit in self._read:
+            value = self._raw[wire.variable]
+            if unit.quantity == "energy":
+                value = (value - before[wire.variable]) / self._simulator.step_s
+            signals[name] += wire.scale * (value * unit.factor + unit.offset)
+        for name in signals:
+            if name in self._model.actions:  # so one signed flow can serve as heating and cooling
+                signals[name] = max(signals[name], 0.0)
+        return signals
+
+    def states(self) -> dict[str, float]:
+        known = self._completion.states | self._now
+        return {name: known[name] for name in self._model.states if name in known}
+
+    def step(self, commands: Mapping[str, float]) -> dict[str, float]:
+        known = {name: value for name, value in commands.items() if name not in self._ignored}
+        known |= {name: value for name, value in self._now.items() if name in self._levels}
+        usual = {name: command.start for name, command in self._model.commands.items()}
+        offered = self._completion.offered(self._index, usual | known)
+        values = {wire.variable: 0.0 for _, wire, _ in self._sent}
+        for name, wire, unit in self._sent:
+            values[wire.variable] += (wire.scale * offered[name] - unit.offset) / unit.factor
+        read = {name: known.get(name, 0.0) * (name in self._levels) for name in self._now}
+        for _ in range(self._substeps):
+            self._simulator.advance(values)
+            before, self._raw = self._raw, self._simulator.read()
+            self._now = self._readings(before)
+            for name, value in self._now.items():
+                if not math.isfinite(value):
+                    raise InputError(
+                        f"{self._source}: the plant's {name} became {value} in step "
+                        f"{self._index + 1}; check the model, and what is sent to it"
+                    )
+                if name not in self._levels:
+                    read[name] += value / self._substeps
+        self._index += 1
+        return self._completion.finish(self._index - 1, known, read)
+
+    def close(self) -> None:
+        self._simulator.close()
