@@ -2,7 +2,7 @@
 
     forecast = the usual day
              + the schedule's departure from its own usual day, as far as that has proved true
-             + what this weekday adds, as far as that has proved to repeat
+             + what this weekday has differed from that, as far as it has proved to repeat
              + the latest errors, fading with the lead time
 
 Every learned term is zero while readings equal the schedule, so a right schedule is kept exactly.
@@ -16,7 +16,7 @@ import numpy as np
 FORMAT = 1
 _DAY_S = 86400
 _MEMORY_DAYS = 12  # of the usual day
-_MEMORY_WEEKS = 6  # of what a weekday adds
+_MEMORY_WEEKS = 6  # of each weekday
 _TRUST_MEMORY_S = 42 * _DAY_S
 # A passing error (an oven) and a lasting one (a holiday, a cold spell): the time over which each
 # is averaged, the time over which it fades, and the share of it that is carried forward.
@@ -36,8 +36,8 @@ class UsageForecast:
         self._per_day = len(self._schedule) // 7
         # Rows: the readings' mean, the schedule's mean over the same days, the number of days.
         self._day = np.zeros((3, self._per_day))
-        # Rows: the readings' and the schedule's mean departure from the usual day, the weeks seen.
-        self._week = np.zeros((3, len(self._schedule)))
+        # Rows: the readings' mean at each time of the week, the number of weeks.
+        self._week = np.zeros((2, len(self._schedule)))
         # Sums of x·y and x·x of two regressions: on the schedule, and on the weekday.
         self._evidence = np.zeros((2, 2))
         self._errors = np.zeros(2)
@@ -113,11 +113,11 @@ class UsageForecast:
 
     def _profile(self, slots: np.ndarray) -> np.ndarray:
         usual, usual_schedule, days = self._day[:, slots % self._per_day]
-        extra, extra_schedule, _ = self._week[:, slots]
+        weekly, weeks = self._week[:, slots]
         in_schedule, in_weekday = self._trust()
         schedule = self._schedule[slots]
         learned = usual + in_schedule * (schedule - usual_schedule)
-        learned += in_weekday * (extra - in_schedule * extra_schedule)
+        learned += in_weekday * (weeks > 0) * (weekly - learned)
         if days.all():
             return learned
         # On the first day, hours not yet seen are moved by the error of those that were.
@@ -130,11 +130,12 @@ class UsageForecast:
         departure = np.array([value, self._schedule[slot]]) - day[:2]
         if day[2]:
             in_schedule, _ = self._trust()
-            x = np.array([departure[1], week[0] - in_schedule * week[1]])
-            y = np.array([departure[0], departure[0] - in_schedule * departure[1]])
+            expected = day[0] + in_schedule * departure[1]
+            x = np.array([departure[1], week[0] - expected if week[1] else 0.0])
+            y = np.array([departure[0], value - expected])
             self._evidence *= 1 - self._slot_min * 60 / _TRUST_MEMORY_S
             self._evidence += np.column_stack([x * y, x * x])
-            week[2] = min(week[2] + 1, _MEMORY_WEEKS)
-            week[:2] += (departure - week[:2]) / week[2]
+        week[1] = min(week[1] + 1, _MEMORY_WEEKS)
+        week[0] += (value - week[0]) / week[1]
         day[2] = min(day[2] + 1, _MEMORY_DAYS)
         day[:2] += departure / day[2]

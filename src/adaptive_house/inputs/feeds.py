@@ -79,7 +79,7 @@ def _dispatch(reply: Any, source: str, options: ReadOptions) -> Table:
         step = max(steps, key=lambda key: len(top[key]))
         units = top.get(f"{step}_units", {})
         columns = {f"{key} [{units.get(key, '')}]": values for key, values in top[step].items()}
-        zone = fixed_zone(top["utc_offset_seconds"])
+        zone = fixed_zone(float(top["utc_offset_seconds"]))  # one offset, even past a clock change
         weather = table(columns, Dialect("Open-Meteo", "weather", zone))
         return as_open_meteo(weather, top.get("latitude"), top.get("longitude"))
     if "inputs" in top and "outputs" in top:
@@ -88,7 +88,7 @@ def _dispatch(reply: Any, source: str, options: ReadOptions) -> Table:
         site = top["inputs"]["location"]
         place(weather, site["latitude"], site["longitude"])
         level = any(slope["value"] == 0 for slope in _within(top["inputs"], "slope"))
-        return as_pvgis(weather, site.get("irradiance_time_offset") or 0, level)
+        return as_pvgis(weather, float(site.get("irradiance_time_offset") or 0), level)
     if "unix_seconds" in top and "price" in top:
         dialect = Dialect("Energy-Charts", "prices", unit=top.get("unit", "EUR/MWh"))
         return table({"time": top["unix_seconds"], "price": top["price"]}, dialect)

@@ -45,15 +45,14 @@ def log_from(table: Table, columns: Mapping[str, str], step_s: int | None = None
 
     first_s = max(s.edges_s[0] for s in steps.values())
     last_s = min(s.edges_s[-1] for s in steps.values())
-    lead = next(iter((states or chosen).values()))
-    step_s, origin_s = grid_of(lead, step_s)
-    for column in states.values():
-        known_s = column.time_s[np.isfinite(column.values)]
-        first_s = max(first_s, known_s[0])
+    step_s, origin_s = grid_of(next(iter((states or chosen).values())), step_s)
+    for (
+        column
+    ) in states.values():  # a state is known up to its last reading, and a step starts there
         if column.timing != "held":
-            last_s = min(last_s, known_s[-1] + 1)
+            last_s = min(last_s, column.time_s[np.isfinite(column.values)][-1] + step_s)
     start_s = origin_s + int(np.ceil((first_s - origin_s) / step_s)) * step_s
-    count = int(np.ceil((last_s - start_s) / step_s))
+    count = int((last_s - start_s) // step_s)
     if count < 2:
         spans = (f"{r} {when(s.edges_s[0])} to {when(s.edges_s[-1])}" for r, s in steps.items())
         raise table.error(f"the columns share no period ({'; '.join(spans)}); export a common one")

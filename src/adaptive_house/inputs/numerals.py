@@ -1,6 +1,7 @@
 """Numbers as people spell them: decimal commas, grouped thousands, a unit in the cell."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -51,7 +52,7 @@ def shows_decimal(mark: str, blocks: Iterable[str]) -> bool:
 
 def one_number(cell: str, comma: bool | None = None) -> float:
     """A cell's value, or NaN. A lone mark that cannot group thousands is the decimal mark."""
-    match = _NUMBER.fullmatch(cell)
+    match = _NUMBER.fullmatch(unicodedata.normalize("NFKC", cell))
     if not match:
         return _SWITCHES.get(cell.strip().lower(), np.nan)
     digits = match["digits"]

@@ -64,7 +64,7 @@ _PRICE_IN_NAME = re.compile(
 
 
 def parse_unit(text: str | None) -> Unit | None:
-    key = re.sub(r"[\s°º^.()]", "", (text or "").lower().replace("²", "2").replace("℃", "c"))
+    key = re.sub(r"[\s°º^.()â]", "", (text or "").lower().replace("²", "2").replace("℃", "c"))
     if price := _PRICE.fullmatch(key):
         cents = 0.01 if re.fullmatch(_CENTS, price["money"]) else 1
         return Unit("price", cents * (1e-3 if price["per"] == "m" else 1))
@@ -88,12 +88,13 @@ def unit_in_name(name: str) -> str | None:
     for text in re.findall(r"[\[(](?:in |en )?([^\[\]()]+)[\])]", name):
         if known_unit(text):
             return text
-    key = re.sub(r"\s+", "_", name.strip().lower())
+    name = re.sub(r"(?i)(?<![^\W_])(k)[ _](wh?)$", r"\1\2", name.strip())  # `Energy K Wh`
+    key = re.sub(r"\s+", "_", name.lower())
     if key in ("price_import", "price_export"):
         return "/kWh"
     if known_unit(unit_of(key)) and key != "price" and len(key) > 3:  # `T_w` is a wall, not watts
         return unit_of(key).replace("kW.h", "kWh")
-    words = re.split(r"[\s_,]+", name.strip())
+    words = re.split(r"[\s_,]+", name)
     unit = parse_unit(words[-1])
     lone_letter = len(words[-1]) == 1 and (len(words) == 1 or words[-1] not in "Ff")
     return words[-1] if unit and not lone_letter else None

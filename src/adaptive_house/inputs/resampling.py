@@ -81,7 +81,7 @@ def intervals(column: Column) -> tuple[np.ndarray, np.ndarray]:
     else:
         lasting = spacing_s <= 1.5 * local_s
     length_s = np.where(lasting, spacing_s, np.minimum(local_s, usual_step_s(column) * 4))
-    last_s = min(length_s[-1], local_s[-1])
+    last_s = 1.0 if column.timing == "held" else min(length_s[-1], local_s[-1])
     length_s = np.append(np.minimum(length_s, spacing_s), last_s)[: len(time_s)]
     if column.end_s is not None:
         # Exports misprint the end beside a clock change, so it only counts where it is plausible.

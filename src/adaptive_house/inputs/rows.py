@@ -7,7 +7,7 @@ import numpy as np
 
 from adaptive_house.errors import InputError
 from adaptive_house.inputs import zones
-from adaptive_house.inputs.numerals import is_blank, is_number
+from adaptive_house.inputs.numerals import is_number
 from adaptive_house.inputs.options import ReadOptions
 from adaptive_house.inputs.sheet import Sheet
 from adaptive_house.inputs.stamps import Stamps
@@ -25,11 +25,12 @@ def timed_rows(sheet: Sheet, stamps: Stamps, table: Table) -> np.ndarray:
     for row, (cell, has_time) in enumerate(cells):
         if has_time:
             continue
-        if cell.strip() == name and row < last and not _repeats_header(sheet, row):
+        if plain(cell) == plain(name) and row < last and not _repeats_header(sheet, row):
             table.warn(f"another table starts at line {sheet.lines[row]} and is not read")
             timed[row:] = False
             break
-        if re.match(r"\s*\d+[-/.]\d", cell) or (row < last and (is_blank(cell) or "#" in cell)):
+        within = row < last and (not cell.strip() or re.search(r"\d|^#+$|^#[A-Z]", cell))
+        if within or re.match(r"\s*\d+[-/.]\d", cell):
             broken.append(row)
     if len(broken) > max(timed.sum() / 10, 1):
         raise InputError(

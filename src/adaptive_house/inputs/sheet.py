@@ -13,8 +13,8 @@ from itertools import chain, islice, zip_longest
 import numpy as np
 
 from adaptive_house.errors import InputError
+from adaptive_house.inputs.header import split_header
 from adaptive_house.inputs.numerals import is_number
-from adaptive_house.inputs.quantities import known_unit
 from adaptive_house.inputs.spelling import is_date
 
 MAX_BYTES = 1_000_000_000
@@ -61,8 +61,9 @@ class Sheet:
 def from_text(text: str, source: str) -> Sheet:
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"{source}: more than the limit of {MAX_ROWS:,} rows; shorten it")
-    if "\0" in text[:4096]:
+    if len(re.findall("[\x00-\x08]", text[:4096])) > 10:
         raise InputError(f"{source}: not a text file; save it as CSV or xlsx")
+    text = text.replace("\0", "")  # a logger that loses power leaves these
     sample = list(islice(filter(str.strip, _lines(text, source)), _SAMPLE_ROWS))
     delimiter = _delimiter(sample)
     return _build(_split(_lines(text, source), delimiter, source), source, delimiter)
@@ -131,7 +132,8 @@ def _delimiter(lines: list[str]) -> str:
         cells = (cell for row in rows if len(row) > 1 for cell in row[:40])
         return sum(1 if is_number(cell) else 2 * is_date(cell) for cell in cells)
 
-    return max("\t;|, ", key=readable)
+    # Spaces also stand within cells, so they must do far better than any other mark.
+    return max("\t;|, ", key=lambda mark: readable(mark) / (3 if mark == " " else 1))
 
 
 def _split(lines: Iterator[str], delimiter: str, source: str) -> Iterator[Row]:
@@ -151,57 +153,20 @@ def _split(lines: Iterator[str], delimiter: str, source: str) -> Iterator[Row]:
         raise InputError(f"{source}, line {start}: a quote is never closed; remove it") from None
 
 
-def _first_data_row(rows: list[list[str]]) -> int | None:
-    """Where rows start to have a date in one same column, or else to be mostly numbers."""
-    for index, row in enumerate(rows):
-        if row[0].upper() == "DATA PERIODS":
-            return index + 1
-    dated = [{i for i, cell in enumerate(row) if is_date(cell)} for row in rows]
-    column, count = next(iter(Counter(chain(*dated)).most_common(1)), (0, 0))
-    numeric = [sum(map(is_number, row)) >= 2 for row in rows]
-    if count and count >= sum(numeric) / 4:
-        is_data = [column in columns for columns in dated]
-    else:
-        is_data = numeric
-    starts = [index for index, data in enumerate(is_data) if data]
-    return next((i for i in starts if is_data[i : i + 2] == [True] * 2), next(iter(starts), None))
-
-
-def _header(above: list[list[str]], width: int) -> tuple[list[list[str]], list[str]]:
-    """The rows before the header, and the columns' names."""
-    titles = [
-        index
-        for index, row in enumerate(above)
-        if len(row) > 1
-        and sum(map(bool, row)) >= (width - 1) / 2
-        and sum(map(is_number, row)) < sum(map(bool, row)) / 2
-        and not any(map(is_date, row))
-    ]
-    if not titles or above[-1][0].upper() == "DATA PERIODS":
-        return above, []
-    last = titles[-1]
-    names = above[last]
-    units = [cell.strip("[]()") for cell in names[1:] if cell]
-    if last - 1 in titles and sum(map(known_unit, units)) > len(units) / 2:
-        pairs = zip_longest(above[last - 1], names, fillvalue="")
-        return above[: last - 1], [f"{n} [{u.strip('[]()')}]" if u else n for n, u in pairs]
-    return above[:last], names
-
-
 def _build(rows: Iterator[Row], source: str, delimiter: str) -> Sheet:
     filled = (row for row in rows if any(row[1]))
     head = list(islice(filled, _SAMPLE_ROWS))
     if max((len(row) for _, row in head), default=0) > MAX_COLUMNS:
         raise InputError(f"{source}: more than the limit of {MAX_COLUMNS} columns; remove some")
     sample = [[" ".join(cell.split()) for cell in row] for _, row in head]
-    first = _first_data_row(sample)
-    if first is None or first == len(sample):
+    header = split_header(sample)
+    if header is None:
         raise InputError(
             f"{source}: no rows with a time and a number were found; expected a table such as "
             "'time,load_w' followed by '2024-01-31 18:00,450'"
         )
+    preamble, titles, first = header
     width = Counter(map(len, sample[first:])).most_common(1)[0][0]
-    preamble, titles = _header(sample[:first], width)
     names: list[str] = []
     for index, title in enumerate(titles + [""] * (width - len(titles)), start=1):
         name = title.lstrip("# ") or f"column {index}"

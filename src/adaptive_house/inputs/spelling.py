@@ -27,7 +27,7 @@ FIELDS = np.dtype(
     ]
 )
 _LONGEST = 100
-_NINES = str.maketrans("012345678", "9" * 9)
+_NINES = str.maketrans("012345678\u00a0\u202f", "9" * 9 + "  ")
 _MONTHS = (
     "january janvier januar janner enero gennaio januari",
     "february fevrier februar febrero febbraio februari",

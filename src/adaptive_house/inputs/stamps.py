@@ -179,7 +179,8 @@ def _counted(sheet: Sheet, name: str, stated: str | None, table: Table) -> Stamp
     values = _numbers(sheet, name)
     naive, utc = np.full(len(values), np.nan), np.zeros(len(values))
     least, most = np.nanmin(values), np.nanmax(values)
-    step = float(np.nanmedian(np.abs(np.diff(values)))) if len(values) > 1 else 0.0
+    steps = np.abs(np.diff(values[np.isfinite(values)]))
+    step = float(np.median(steps)) if len(steps) else 0.0
     unit = parse_unit(stated or unit_in_name(name))
     if stated and (unit is None or unit.quantity != "time"):
         raise table.error(f"{stated!r} is no unit of time; use s, min, h or d")

@@ -140,7 +140,7 @@ def _series(
     keys = {}
     for name in labels:
         seen: dict[str, int] = {}
-        codes = [seen.setdefault(cell.strip(), len(seen)) for cell in sheet.cells(name)]
+        codes = [seen.setdefault(" ".join(cell.split()), len(seen)) for cell in sheet.cells(name)]
         key = pd.Categorical.from_codes(codes, pd.Index(list(seen)))[rows]
         if 1 < len(key.unique()) <= min(MAX_COLUMNS, len(rows) / 2) or dialect.timing == "held":
             keys[name] = key

@@ -58,13 +58,14 @@ def read_weather_file(sheet: Sheet, options: ReadOptions) -> Table | None:
 def place(table: Table, latitude_deg: float | None, longitude_deg: float | None) -> None:
     if latitude_deg is None or longitude_deg is None:
         return
+    latitude_deg, longitude_deg = float(latitude_deg), float(longitude_deg)
     if not (abs(latitude_deg) <= 90 and abs(longitude_deg) <= 360):
         raise table.error(
             f"latitude {latitude_deg:g} and longitude {longitude_deg:g} are no place; "
             "correct the header"
         )
-    table.latitude_deg = float(latitude_deg)
-    table.longitude_deg = float(longitude_deg - 360 * (longitude_deg > 180))
+    table.latitude_deg = latitude_deg
+    table.longitude_deg = longitude_deg - 360 * (longitude_deg > 180)
 
 
 def _header_site(table: Table, cells: list[str]) -> int:
@@ -111,7 +112,7 @@ def _epw(sheet: Sheet, above: dict[str, list[str]], options: ReadOptions) -> Tab
     offset_s = _header_site(table, numbers[-4:])
     if len(sheet.names) < 16:
         raise table.error(f"rows have {len(sheet.names)} fields and EPW has 35; download it again")
-    timed = np.array([cell.strip().isdigit() for cell in sheet.cells(sheet.names[0])])
+    timed = np.array([is_number(cell) for cell in sheet.cells(sheet.names[0])])
 
     def field(index: int) -> np.ndarray:
         return read_numbers(sheet, sheet.names[index], sheet.names[6:16], timed, options, table)[
@@ -143,7 +144,9 @@ def _epw(sheet: Sheet, above: dict[str, list[str]], options: ReadOptions) -> Tab
 
 
 def _tmy3(sheet: Sheet, options: ReadOptions) -> Table:
-    wanted = sheet.names[:2] + [name for name in sheet.names if plain(name) in _TMY3_COLUMNS]
+    wanted = [
+        n for n in sheet.names if plain(n) in (*_TMY3_COLUMNS, "date mm dd yyyy", "time hh mm")
+    ]
     dialect = Dialect("TMY3", "weather", fixed_zone(0), day_first=False)
     raw = read_table(replace(sheet, names=wanted), options, dialect)
     table = replace(raw, columns={}, typical=True)

@@ -1,0 +1,21 @@
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def samples():
+    """Small files of our own, one for each format."""
+    return Path(__file__).parent / "samples"
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Write text or bytes to a file and give its path."""
+
+    def save(content, name="data.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
