@@ -1,0 +1,52 @@
+"""What a preset is, and what the name of a signal or a command says of its device."""
+
+from typing import Any, Literal, Protocol
+
+from adaptive_house.errors import InputError
+
+Keys = dict[str, Any]
+Kind = Literal["setpoint", "temperature", "co2", "humidity", "blind", "heat", "power", "other"]
+_ENDINGS: tuple[tuple[tuple[str, ...], Kind], ...] = (
+    (("_heat_setpoint_c", "_cool_setpoint_c"), "setpoint"),
+    (("_temp_c",), "temperature"),
+    (("_co2_ppm",), "co2"),
+    (("_humidity_pct",), "humidity"),
+    (("_blind_open",), "blind"),
+    (("_heat_w", "_cool_w"), "heat"),  # thermal, so not what a plug's meter reads
+    (("_w",), "power"),
+)
+
+
+class Preset(Protocol):
+    """A module or an object. Both give keys of a site file's entry, or raise `ValueError`."""
+
+    def signal(self, name: str, device: str, field: str | None) -> Keys: ...
+
+    def command(self, name: str, device: str, field: str | None) -> Keys: ...
+
+
+def kind_of(name: str) -> Kind:
+    return next((kind for endings, kind in _ENDINGS if name.endswith(endings)), "other")
+
+
+def is_switched(name: str) -> bool:
+    """Whether a relay can stand behind a command."""
+    return kind_of(name) == "heat" or name == "bypass"
+
+
+def unit_keys(name: str) -> Keys:
+    """Devices give positions and charge in percent."""
+    return {"unit": "%"} if name.endswith(("_blind_open", "_soc")) else {}
+
+
+def needs_field(name: str, example: str) -> InputError:
+    if kind_of(name) == "heat":
+        return InputError(
+            "this is heat, and a meter reads electricity; map the meter to hvac_electric_w, or "
+            "name a field that is heat"
+        )
+    return InputError(f'the preset cannot tell where this is; add field, such as "{example}"')
+
+
+def cannot_command(preset: str, what: str) -> InputError:
+    return InputError(f"{preset} commands only {what}; for this one write topic and payload")
