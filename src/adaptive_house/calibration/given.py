@@ -1,0 +1,42 @@
+"""Calibrating a house that has a file, and running one free."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from adaptive_house.calibration.assessment import assess, split_of
+from adaptive_house.calibration.fitting import fit
+from adaptive_house.calibration.predictor import Predictor
+from adaptive_house.calibration.record import record_of
+from adaptive_house.calibration.result import Calibration
+from adaptive_house.calibration.unknowns import unknowns_of
+from adaptive_house.description import House
+
+
+def fit_house(
+    house: House,
+    columns: Mapping[str, np.ndarray],
+    start_s: int,
+    step_s: int,
+    holdout: float = 0.3,
+) -> Calibration:
+    """Fit the thermal numbers of `house`, each within a factor of 10, to columns by signal name.
+
+    Temperatures of zones are those at the start of each step, and all else is a mean over it. NaN
+    is missing. The last `holdout` of the readings is kept out of the fit, to judge it.
+    """
+    unknowns = unknowns_of(house)
+    predictor = Predictor(house, [each.key for each in unknowns])
+    record = record_of(predictor.model, columns, start_s, step_s)
+    split = split_of(record, holdout)
+    return assess(fit(predictor, record[:split], unknowns), record, split)
+
+
+def free_run(
+    house: House, columns: Mapping[str, np.ndarray], start_s: int, step_s: int
+) -> dict[str, np.ndarray]:
+    """Each zone's `<zone>_temp_c` by the house's equations alone, from its first reading if any."""
+    predictor, no_values = Predictor(house), np.zeros(0)
+    record = record_of(predictor.model, columns, start_s, step_s)
+    states = predictor.run(record, no_values, predictor.start(record, no_values))
+    return {f"{zone}_temp_c": states[:, index] for index, zone in enumerate(house.zones)}

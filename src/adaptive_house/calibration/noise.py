@@ -1,0 +1,142 @@
+"""What the equations leave out, and the Kalman filter that follows from it.
+
+Heat that nobody logged makes errors that last for hours, and a thermostat answers to it. A fit that
+took the errors as independent would be biased, and far too sure of itself.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import casadi as ca
+import numpy as np
+
+from adaptive_house.calibration.predictor import Predictor
+from adaptive_house.calibration.record import Record
+from adaptive_house.calibration.scan import Scan
+from adaptive_house.physics.compiled import column, function
+
+# Each level's usual value and its bounds.
+_LEVELS = np.log(
+    [
+        (0.05, 0.003, 3.0),  # the sensor's noise, K
+        (0.05, 0.001, 3.0),  # the air's drift in an hour, K
+        (0.01, 0.0003, 1.0),  # each mass's drift in an hour, K
+        (0.1, 0.001, 30.0),  # the unexplained heat, K/h
+        (3.0, 0.25, 24.0),  # how long that heat lasts, h
+    ]
+)
+USUAL_LEVELS = _LEVELS[:, 0]
+_LEVEL_SPREAD = 2.0
+_START_SPREAD_K = 3.0
+_GAP_DRIFT_K = 1.0  # in an hour of unknown heat or weather
+_ROWS_FOR_LEVELS = 3000
+
+
+@dataclass(frozen=True)
+class Filter:
+    """For each row: the Kalman gains, and for each zone 1 / σ of its error, or 0 if unread."""
+
+    start: np.ndarray
+    fading: float
+    gains: np.ndarray
+    weights: np.ndarray
+
+
+@lru_cache(maxsize=8)
+def _kalman(size: int, zones: int) -> Scan:
+    """Filters the errors of a free run; gives each row's innovations, variances and gains."""
+    mean, lower = ca.SX.sym("mean", size), ca.SX.sym("covariance", ca.Sparsity.lower(size))
+    errors, read, gap = ca.SX.sym("errors", zones), ca.SX.sym("read", zones), ca.SX.sym("gap")
+    matrix, sensor = ca.SX.sym("matrix", size, size), ca.SX.sym("sensor")
+    drift, gap_drift = ca.SX.sym("drift", size), ca.SX.sym("gap_drift", size)
+    x, covariance = mean, ca.tril2symm(lower)
+    innovations, variances, gains = [], [], []
+    for zone in range(zones):
+        innovations.append(errors[zone] - x[zone])
+        variances.append(covariance[zone, zone] + sensor)
+        gains.append(read[zone] * covariance[:, zone] / variances[-1])
+        x = x + gains[-1] * innovations[-1]
+        covariance = covariance - ca.mtimes(gains[-1], covariance[zone, :])
+    after = ca.mtimes([matrix, covariance, matrix.T]) + ca.diag(drift + gap * gap_drift)
+    arguments = [
+        ca.vertcat(mean, *lower.nonzeros()),
+        ca.vertcat(errors, read, gap),
+        ca.vertcat(ca.vec(matrix.T), sensor, drift, gap_drift),
+    ]
+    carried = ca.vertcat(ca.mtimes(matrix, x), *ca.tril(after).nonzeros())
+    return Scan(function("kalman", arguments, [carried, column(innovations + variances + gains)]))
+
+
+class Errors:
+    """The errors of one house's free run over a record, to be explained as noise.
+
+    `levels` are the logarithms of the five numbers above.
+    """
+
+    def __init__(self, predictor: Predictor, record: Record, p: np.ndarray) -> None:
+        self._zones, self._step_h = predictor.zones, record.step_s / 3600
+        self._start = predictor.start(record, p)
+        self._matrix = predictor.transition(record, p)
+        self._scales = np.array([state.scale for state in predictor.states])
+        self._is_mass = np.array([state.name.endswith("_temp_c") for state in predictor.states])
+        errors = record.measured_c - predictor.run(record, p, self._start)[:, : self._zones]
+        read = np.isfinite(errors)
+        self._counts = read & record.usable[:, None]
+        self._rows = np.column_stack([np.nan_to_num(errors), read, record.gap])
+
+    def _filtered(self, levels: np.ndarray, rows: slice) -> tuple[float, list[np.ndarray]]:
+        sensor_k, air_k, mass_k, heat_k_h, lasts_h = np.exp(levels)
+        zones, size, fading = self._zones, len(self._matrix), np.exp(-self._step_h / lasts_h)
+        matrix = self._matrix.copy()
+        matrix[-zones:, -zones:] = fading * np.eye(zones)
+        drift = np.r_[self._is_mass * mass_k**2 * self._step_h, np.zeros(zones)]
+        drift[:zones], drift[-zones:] = air_k**2 * self._step_h, heat_k_h**2 * (1 - fading**2)
+        gap_drift = np.r_[(_GAP_DRIFT_K * self._scales) ** 2 * self._step_h, np.zeros(zones)]
+        spread = np.r_[_START_SPREAD_K * self._scales, np.full(zones, heat_k_h)]
+        results = _kalman(size, zones)(
+            np.r_[np.zeros(size), np.diag(spread**2)[np.triu_indices(size)]],
+            self._rows[rows],
+            np.r_[matrix.ravel(), sensor_k**2, drift, gap_drift],
+        )
+        return float(fading), np.split(results, [zones, 2 * zones], axis=1)
+
+    def filter(self, levels: np.ndarray) -> Filter:
+        fading, (_, variances, gains) = self._filtered(levels, slice(None))
+        return Filter(self._start, fading, gains, self._counts / np.sqrt(variances))
+
+    def likeliest_levels(self, levels: np.ndarray, iterations: int = 6) -> np.ndarray:
+        """Fisher scoring from `levels`, on the stretch of the record that has most readings."""
+        so_far = np.append(0, np.cumsum(self._counts.sum(axis=1)))
+        length = min(_ROWS_FOR_LEVELS, len(self._rows))
+        first = int(np.argmax(so_far[length:] - so_far[:-length]))
+        rows = slice(first, first + length)
+
+        def terms(levels: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+            _, (errors, variances, _) = self._filtered(levels, rows)
+            errors, logs = errors[self._counts[rows]], np.log(variances[self._counts[rows]])
+            prior = np.sum(((levels - USUAL_LEVELS) / _LEVEL_SPREAD) ** 2)
+            return float(np.sum(errors**2 / np.exp(logs) + logs) + prior) / 2, errors, logs
+
+        cost, errors, logs = terms(levels)
+        for _ in range(iterations):
+            nudged = [terms(levels + nudge) for nudge in 1e-4 * np.eye(len(levels))]
+            sigmas = np.exp(logs / 2)
+            d_errors = np.array([(each[1] - errors) / sigmas for each in nudged]) / 1e-4
+            d_logs = np.array([each[2] - logs for each in nudged]) / 1e-4
+            slope = d_errors @ (errors / sigmas) + d_logs @ (1 - (errors / sigmas) ** 2) / 2
+            slope += (levels - USUAL_LEVELS) / _LEVEL_SPREAD**2
+            information = d_errors @ d_errors.T + d_logs @ d_logs.T / 2
+            free = np.where(slope > 0, levels > _LEVELS[:, 1], levels < _LEVELS[:, 2])
+            for damping in _LEVEL_SPREAD**-2 * 6.0 ** np.arange(7):
+                step = np.zeros(len(levels))
+                damped = information[np.ix_(free, free)] + damping * np.eye(free.sum())
+                step[free] = np.clip(np.linalg.solve(damped, -slope[free]), -1.5, 1.5)
+                trial = np.clip(levels + step, _LEVELS[:, 1], _LEVELS[:, 2])
+                if (found := terms(trial))[0] < cost:
+                    break
+            else:
+                break
+            gained, levels, (cost, errors, logs) = cost - found[0], trial, found
+            if gained < 0.1:
+                break
+        return levels

@@ -1,0 +1,138 @@
+"""The house's own equations as a predictor of its zone temperatures, with exact derivatives."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import casadi as ca
+import numpy as np
+
+from adaptive_house.calibration.record import Record
+from adaptive_house.calibration.scan import Scan
+from adaptive_house.description import House
+from adaptive_house.physics import Model
+from adaptive_house.physics.compiled import Compiled, column, function
+from adaptive_house.physics.heat_loss import heat_loss_expr
+from adaptive_house.physics.signals import Expr
+
+
+class Predictor:
+    """Its state `z` is the thermal states, zones first, then each zone's unexplained heat.
+
+    That heat is counted in kelvins an hour of the zone's air, so that its size needs no scale, and
+    fades by a factor each step. `p` holds the values of `keys`.
+    """
+
+    def __init__(self, house: House, keys: Sequence[str] = ()) -> None:
+        self.model = model = Model(house, keys, ["thermal"])
+        self.zones = len(house.zones)
+        rooms = [f"{zone}_temp_c" for zone in house.zones]
+        thermal = [name for name in model.states if not name.endswith("_co2_ppm")]
+        self.states = [model.states[name] for name in dict.fromkeys([*rooms, *thermal])]
+        self.size = len(self.states) + self.zones
+
+        self._p = column([model.parameters[key].expr for key in keys])
+        self._u = ca.vertcat(model.a, model.w)
+        drift_k_h, fading = ca.SX.sym("drift_k_h", self.zones), ca.SX.sym("fading")
+        self._z = column([*(state.expr for state in self.states), drift_k_h])
+        self._constants = ca.vertcat(self._p, model.step_s, fading)
+        gains_w = column([model.inputs[f"{zone}_gain_w"].expr for zone in house.zones])
+        capacities_j_k = column([model.sheet.capacities_j_k[zone] for zone in house.zones])
+        w = ca.substitute(model.w, gains_w, gains_w + drift_k_h * capacities_j_k / 3600)
+        after = model.advance(model.x, model.a, w, model.p, model.step_s)[0]
+        rows = [list(model.states).index(state.name) for state in self.states]
+        self._next = function(
+            "next",
+            [self._z, self._u, self._constants],
+            [ca.vertcat(after[rows], fading * drift_k_h)],
+        )
+
+    @cached_property
+    def _linear(self) -> Compiled:
+        arguments = [self._z, self._u, self._constants]
+        after = self._next(*arguments)
+        return Compiled(
+            function("linear", arguments, [after, ca.vec(ca.jacobian(after, self._z).T)])
+        )
+
+    def transition(self, record: Record, p: np.ndarray, fading: float = 0.0) -> np.ndarray:
+        """The matrix that carries `z` over a step, at the mean ventilation."""
+        constants = np.r_[p, record.step_s, fading]
+        matrix = self._linear(0.0, record.drivers.mean(axis=0), constants)[1]
+        return matrix.reshape(self.size, self.size)
+
+    def start(self, record: Record, p: np.ndarray) -> np.ndarray:
+        """A first guess of `z`: zones as first read, and masses settled around their first day."""
+        z, known = np.zeros(self.size), np.isfinite(record.measured_c)
+        read = np.flatnonzero(known.any(axis=0))
+        z[read] = record.measured_c[known.argmax(axis=0)[read], read]
+        hidden = np.setdiff1d(np.arange(len(self.states)), read)
+        first_day = record.drivers[: max(86400 // record.step_s, 1)].mean(axis=0)
+        after, matrix = self._linear(z, first_day, np.r_[p, record.step_s, 0.0])
+        settling = (np.eye(self.size) - matrix.reshape(self.size, -1))[np.ix_(hidden, hidden)]
+        z[hidden] = np.linalg.lstsq(settling, after[hidden], rcond=None)[0]
+        return z
+
+    @cached_property
+    def _run(self) -> Scan:
+        arguments = [self._z, self._u, self._constants]
+        return Scan(function("run", arguments, [self._next(*arguments), self._z]))
+
+    def run(
+        self, record: Record, p: np.ndarray, start: np.ndarray, fading: float = 0
+    ) -> np.ndarray:
+        """`z` at each row, with no measurement fed in."""
+        return self._run(start, record.drivers, np.r_[p, record.step_s, fading])
+
+    def _corrected_step(self) -> tuple[Expr, Expr, Expr, Expr]:
+        """The row's symbols; then the errors, `z` once corrected by them, and `z` a step later."""
+        readings = ca.SX.sym("readings", self.zones)
+        gains = ca.SX.sym("gains", self.size, self.zones)
+        z, errors = self._z, []
+        for zone in range(self.zones):  # one at a time, which leaves the errors uncorrelated
+            errors.append(readings[zone] - z[zone])
+            z = z + gains[:, zone] * errors[-1]
+        row = ca.vertcat(self._u, readings, ca.vec(gains))
+        return row, column(errors), z, self._next(z, self._u, self._constants)
+
+    @cached_property
+    def _follow(self) -> Scan:
+        row, errors, z, after = self._corrected_step()
+        results = [after, ca.vertcat(errors, z)]
+        return Scan(function("follow", [self._z, row, self._constants], results))
+
+    @cached_property
+    def _derive(self) -> Scan:
+        row, errors, _, after = self._corrected_step()
+        z_by_p = ca.SX.sym("z_by_p", self.size, self._p.numel())
+        slopes = ca.jacobian(after, ca.vertcat(self._z, self._p))
+        after_by_p = ca.mtimes(slopes[:, : self.size], z_by_p) + slopes[:, self.size :]
+        errors_by_p = ca.mtimes(ca.jacobian(errors, self._z), z_by_p)
+        carried = ca.vertcat(self._z, ca.vec(z_by_p))
+        results = [ca.vertcat(after, ca.vec(after_by_p)), ca.vec(errors_by_p.T)]
+        return Scan(function("derive", [carried, row, self._constants], results))
+
+    def follow(
+        self, record: Record, p: np.ndarray, start: np.ndarray, fading: float, gains: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each reading less its prediction, and `z` once the Kalman `gains` have corrected it."""
+        results = self._follow(start, _rows(record, gains), np.r_[p, record.step_s, fading])
+        return results[:, : self.zones], results[:, self.zones :]
+
+    def derive(
+        self, record: Record, p: np.ndarray, start: np.ndarray, fading: float, gains: np.ndarray
+    ) -> np.ndarray:
+        """The derivative of the errors of `follow`, by row, zone and parameter."""
+        carried = np.r_[start, np.zeros(self.size * len(p))]
+        results = self._derive(carried, _rows(record, gains), np.r_[p, record.step_s, fading])
+        return results.reshape(len(record), self.zones, len(p))
+
+    def heat_loss(self, p: np.ndarray) -> tuple[float, np.ndarray]:
+        """The heat-loss coefficient in W/K, and its derivative."""
+        loss_w_k = heat_loss_expr(self.model)
+        both = function("heat_loss", [self._p], [loss_w_k, ca.gradient(loss_w_k, self._p)])
+        value, slopes = Compiled(both)(p)
+        return float(value[0]), slopes
+
+
+def _rows(record: Record, gains: np.ndarray) -> np.ndarray:
+    return np.hstack([record.drivers, np.nan_to_num(record.measured_c), gains])

@@ -1,0 +1,120 @@
+"""Columns by signal name, arranged as the rows that a model takes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from adaptive_house.errors import InputError
+from adaptive_house.physics import Conditions, Model
+from adaptive_house.physics.compiled import Compiled, function
+from adaptive_house.physics.heating import outlets
+
+WEATHER = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
+
+
+@dataclass(frozen=True)
+class Record:
+    """A row for each step."""
+
+    start_s: int
+    step_s: int
+    drivers: np.ndarray
+    """The model's actions, then its inputs, over the step."""
+    measured_c: np.ndarray
+    """Each zone at the start of the step; NaN where it was not read."""
+    gap: np.ndarray
+    """True where the weather or the heat is unknown, and `drivers` holds a mere stand-in."""
+
+    def __len__(self) -> int:
+        return len(self.gap)
+
+    def __getitem__(self, rows: slice) -> "Record":
+        return replace(
+            self,
+            start_s=self.start_s + rows.indices(len(self))[0] * self.step_s,
+            drivers=self.drivers[rows],
+            measured_c=self.measured_c[rows],
+            gap=self.gap[rows],
+        )
+
+    @property
+    def times_s(self) -> np.ndarray:
+        return self.start_s + self.step_s * np.arange(len(self))
+
+    @property
+    def usable(self) -> np.ndarray:
+        """The rows that hold a reading which a known step leads to."""
+        return np.isfinite(self.measured_c).any(axis=1) & ~np.append(True, self.gap[:-1])
+
+    def coarser(self, factor: int) -> "Record":
+        """The same with `factor` steps taken as one."""
+        count = len(self) // factor
+        rows = slice(count * factor)
+        return Record(
+            self.start_s,
+            self.step_s * factor,
+            self.drivers[rows].reshape(count, factor, -1).mean(axis=1),
+            self.measured_c[rows][::factor],
+            self.gap[rows].reshape(count, factor).any(axis=1),
+        )
+
+
+def signals_of(model: Model) -> list[str]:
+    """The names under which a log can tell a model what happened. Walls are never read."""
+    powers = (f"{each.zone}_{each.mode}_w" for each in outlets(model.house))
+    zones = (f"{zone}_temp_c" for zone in model.house.zones)
+    names = [*zones, *model.inputs, *powers, *model.actions, *model.commands, *WEATHER, "away"]
+    return list(dict.fromkeys(names))
+
+
+def record_of(model: Model, columns: Mapping[str, np.ndarray], start_s: int, step_s: int) -> Record:
+    """A signal with no column takes the house file's schedule, or its device's resting value."""
+    given = {
+        name: values
+        for name in signals_of(model)
+        if name in columns and np.isfinite(values := np.asarray(columns[name], dtype=float)).any()
+    }
+    if "outdoor_temp_c" not in given:
+        raise InputError("the log has no outdoor temperature; add a column outdoor_temp_c")
+    count = len(given["outdoor_temp_c"])
+    if any(values.shape != (count,) for values in given.values()):
+        raise InputError("the columns differ in length; give each a value or NaN for every step")
+    powers = _powers(model, given)
+    given |= powers
+    suns = [name for name in given if name == "ghi_w_m2" or name.endswith("_irradiance_w_m2")]
+    gap = np.zeros(count, dtype=bool)
+    for name in ("outdoor_temp_c", *powers, *suns):
+        known = np.isfinite(given[name])
+        gap |= ~known
+        given[name] = np.where(known, given[name], given[name][known].mean())
+
+    conditions = Conditions(model.house.site, start_s, step_s, count, given)
+    inputs = model.input_rows(conditions)
+    commands = [conditions.signal(name, each.start) for name, each in model.commands.items()]
+    actuation = function(
+        "act", [model.x, model.c, model.w, model.p, model.step_s], [model.actuation]
+    )
+    (actions,) = Compiled(actuation, count)(
+        model.start_state(),
+        np.reshape(commands, (-1, count)).T,
+        inputs,
+        model.parameter_values,
+        step_s,
+    )
+    for index, name in enumerate(model.actions):  # what was measured stands, even past a rating
+        actions[:, index] = conditions.signal(name, actions[:, index])
+    measured_c = np.column_stack([conditions.signal(f"{z}_temp_c") for z in model.house.zones])
+    return Record(start_s, step_s, np.hstack([actions, inputs]), measured_c, gap)
+
+
+def _powers(model: Model, given: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Each machine's heat and cold. What a zone's total leaves goes to its first unmetered one."""
+    every = outlets(model.house)
+    powers = {each.signal: given[each.signal] for each in every if each.signal in given}
+    for outlet in every:
+        total = f"{outlet.zone}_{outlet.mode}_w"
+        if total in given and outlet.signal not in powers:
+            alike = (each for each in every if (each.zone, each.mode) == (outlet.zone, outlet.mode))
+            powers[outlet.signal] = given[total] - sum(powers.get(e.signal, 0.0) for e in alike)
+    return powers

@@ -1,0 +1,53 @@
+"""What a calibration found, and the evidence for it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from adaptive_house.description import House
+
+
+class Estimate(NamedTuple):
+    """One fitted number, with its interval."""
+
+    key: str
+    start: float
+    value: float
+    low: float
+    high: float
+    verdict: str
+
+
+class Trial(NamedTuple):
+    """One structure that was tried."""
+
+    structure: str
+    rmse_validation_k: float
+    heat_loss_w_k: float
+    chosen: bool
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Temperatures are by zone name, with a value for each of `times_s`."""
+
+    house: House
+    rmse_fit_k: float
+    rmse_holdout_k: float
+    """A free run from row `split` to the end; NaN where nothing was held out."""
+    heat_loss_w_k: float
+    heat_loss_interval_w_k: tuple[float, float]
+    warnings: list[str]
+    estimates: list[Estimate]
+    times_s: np.ndarray
+    split: int
+    measured_c: dict[str, np.ndarray]
+    simulated_c: dict[str, np.ndarray]
+    lead_h: np.ndarray
+    lead_rmse_k: np.ndarray
+    unchanged_rmse_k: np.ndarray
+    """By lead time, the error of expecting each temperature to stay as it is."""
+    step_errors: np.ndarray
+    """The fit's one-step errors in standard deviations, zone after zone."""
+    trials: list[Trial] = field(default_factory=list)
