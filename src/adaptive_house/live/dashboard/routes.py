@@ -1,0 +1,146 @@
+"""What the server answers."""
+
+import gzip
+import hmac
+import json
+from functools import cache
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler
+from importlib.resources import files
+from ipaddress import ip_address
+from typing import Any
+from urllib.parse import urlsplit
+
+from adaptive_house.errors import InputError
+from adaptive_house.live.dashboard import metrics
+from adaptive_house.live.dashboard.view import view
+from adaptive_house.live.status import Panel
+
+BODY_LIMIT_BYTES = 1024
+_SCRIPT = "text/javascript; charset=utf-8"
+_FILES = {
+    "/": ("index.html", "text/html; charset=utf-8"),
+    "/page.css": ("page.css", "text/css; charset=utf-8"),
+    "/page.js": ("page.js", _SCRIPT),
+}
+# Plotly sets styles from its script, and so needs them inline.
+_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:"
+
+
+@cache
+def _packed_plotly() -> bytes:
+    script = files("plotly") / "package_data" / "plotly.min.js"
+    return gzip.compress(script.read_bytes(), compresslevel=1)
+
+
+class Routes(BaseHTTPRequestHandler):
+    timeout = 10  # a client that says nothing does not keep its thread
+    server_version, sys_version = "adaptive-house", ""
+
+    def __init__(self, *arguments: Any, panel: Panel, token: str | None, local: bool) -> None:
+        self._panel, self._token, self._local = panel, token, local
+        super().__init__(*arguments)
+
+    def do_GET(self) -> None:
+        if not self._is_addressed():
+            return
+        path = urlsplit(self.path).path
+        if path in _FILES:
+            name, kind = _FILES[path]
+            self._send((files(__package__) / name).read_bytes(), kind)
+        elif path == "/plotly.js":
+            self._plotly()
+        elif path == "/api/status":
+            self._json(view(self._panel.status(), self._token is not None))
+        elif path == "/health":
+            status = self._panel.status()
+            fields = {"healthy": status.healthy, "mode": status.mode, "problems": status.problems}
+            self._json(fields, HTTPStatus.OK if status.healthy else HTTPStatus.SERVICE_UNAVAILABLE)
+        elif path == "/metrics":
+            self._send(metrics.metrics(self._panel.status()).encode(), metrics.CONTENT_TYPE)
+        else:
+            self._refuse(HTTPStatus.NOT_FOUND, "There is no such page.")
+
+    do_HEAD = do_GET
+
+    def do_POST(self) -> None:
+        length = self.headers.get("Content-Length", "")
+        if not (length.isdecimal() and len(length) < 10 and int(length) <= BODY_LIMIT_BYTES):
+            text = f"Send at most {BODY_LIMIT_BYTES} bytes, and state their number."
+            return self._refuse(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, text)
+        body = self.rfile.read(int(length))
+        if not self._is_addressed():
+            return None
+        if urlsplit(self.path).path != "/api/settings":
+            return self._refuse(HTTPStatus.NOT_FOUND, "There is no such page.")
+        if self._token is None:
+            return self._refuse(HTTPStatus.FORBIDDEN, "Read-only: the site file sets no token.")
+        given = self.headers.get("Authorization", "")
+        if not hmac.compare_digest(given.encode(), f"Bearer {self._token}".encode()):
+            return self._refuse(HTTPStatus.UNAUTHORIZED, "The token is wrong.")
+        try:
+            self._change(body)
+        except InputError as error:
+            return self._refuse(HTTPStatus.BAD_REQUEST, str(error))
+        return self._json({})
+
+    def _change(self, body: bytes) -> None:
+        """One setting at a time, so that a refusal leaves nothing half done."""
+        try:
+            ((key, value),) = json.loads(body, parse_int=float).items()
+        except (ValueError, AttributeError, RecursionError):
+            key = value = None
+        if key == "mode" and isinstance(value, str):
+            self._panel.set_mode(value)
+        elif key == "comfort_offset_k" and isinstance(value, float):
+            self._panel.set_comfort_offset(value)
+        else:
+            raise InputError('Send {"mode": "auto"} or {"comfort_offset_k": 0.5}.')
+
+    def _is_addressed(self) -> bool:
+        """A foreign site can point its own name at loopback, and read when the house is empty."""
+        try:
+            host = urlsplit(f"//{self.headers.get('Host', 'localhost')}").hostname
+            if self._local and host != "localhost":
+                ip_address(host or "")
+        except ValueError:
+            self._refuse(HTTPStatus.FORBIDDEN, "Open this page as localhost or 127.0.0.1.")
+            return False
+        return True
+
+    def _plotly(self) -> None:
+        kept = {"Cache-Control": "max-age=86400", "Vary": "Accept-Encoding"}
+        if "gzip" in self.headers.get("Accept-Encoding", ""):
+            self._send(_packed_plotly(), _SCRIPT, headers=kept | {"Content-Encoding": "gzip"})
+        else:
+            self._send(gzip.decompress(_packed_plotly()), _SCRIPT, headers=kept)
+
+    def _refuse(self, code: HTTPStatus, text: str) -> None:
+        self._json({"error": text}, code)
+
+    def _json(self, fields: object, code: HTTPStatus = HTTPStatus.OK) -> None:
+        self._send(json.dumps(fields, separators=(",", ":")).encode(), "application/json", code)
+
+    def _send(
+        self,
+        body: bytes,
+        kind: str,
+        code: HTTPStatus = HTTPStatus.OK,
+        headers: dict[str, str] | None = None,
+    ) -> None:
+        self.send_response(code)
+        usual = {
+            "Content-Type": kind,
+            "Content-Length": str(len(body)),
+            "Cache-Control": "no-store",
+            "Content-Security-Policy": _POLICY,
+            "X-Content-Type-Options": "nosniff",
+        }
+        for name, value in (usual | (headers or {})).items():
+            self.send_header(name, value)
+        self.end_headers()
+        if self.command != "HEAD":
+            self.wfile.write(body)
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """Requests are not logged: a page asks every few seconds, all winter."""

@@ -1,0 +1,98 @@
+"""The dashboard's web server, on threads of its own."""
+
+import logging
+import os
+import socket
+import sys
+from functools import partial
+from ipaddress import ip_address
+from pathlib import Path
+from socketserver import ThreadingTCPServer
+from threading import BoundedSemaphore, Thread
+from typing import Any
+
+from adaptive_house.errors import InputError
+from adaptive_house.files import read_text
+from adaptive_house.live.dashboard.routes import Routes
+from adaptive_house.live.dashboard.settings import DashboardSettings
+from adaptive_house.live.status import Panel
+
+MAX_CONNECTIONS = 32
+SHORTEST_TOKEN = 16
+
+log = logging.getLogger(__name__)
+
+
+class _Server(ThreadingTCPServer):
+    daemon_threads = True
+    allow_reuse_address = os.name == "posix"  # on Windows it would let two servers share a port
+    request_queue_size = MAX_CONNECTIONS
+
+    def __init__(self, family: socket.AddressFamily, address: Any, routes: Any) -> None:
+        self.address_family, self._places = family, BoundedSemaphore(MAX_CONNECTIONS)
+        super().__init__(address, routes)
+
+    def verify_request(self, request: Any, client_address: Any) -> bool:
+        return self._places.acquire(blocking=False)
+
+    def finish_request(self, request: Any, client_address: Any) -> None:
+        try:
+            super().finish_request(request, client_address)
+        finally:
+            self._places.release()
+
+    def handle_error(self, request: Any, client_address: Any) -> None:
+        if not isinstance(sys.exception(), OSError):  # phones hang up all the time
+            log.exception("the dashboard could not answer")
+
+
+class Dashboard:
+    def __init__(self, settings: DashboardSettings, panel: Panel, folder: Path = Path()) -> None:
+        self._settings, self._panel, self._folder = settings, panel, folder
+        self._server: _Server | None = None
+        self.url: str | None = None
+
+    def start(self) -> None:
+        settings = self._settings
+        if not settings.enabled:
+            return
+        token = self._token()
+        try:
+            found = socket.getaddrinfo(settings.host, settings.port, type=socket.SOCK_STREAM)
+            family, *_, address = min(found, key=lambda each: each[0] != socket.AF_INET)
+            bound = ip_address(address[0])
+            routes = partial(Routes, panel=self._panel, token=token, local=bound.is_loopback)
+            self._server = _Server(family, address, routes)
+        except (OSError, UnicodeError) as error:
+            raise InputError(
+                f"dashboard: cannot listen on {settings.host}, port {settings.port} "
+                f"({getattr(error, 'strerror', error)}); choose another host or port"
+            ) from None
+        host = "localhost" if bound.is_unspecified else str(bound)
+        self.url = (
+            f"http://{f'[{host}]' if ':' in host else host}:{self._server.server_address[1]}/"
+        )
+        Thread(
+            target=self._server.serve_forever, args=(0.2,), name="dashboard", daemon=True
+        ).start()
+
+    def stop(self) -> None:
+        server, self._server = self._server, None
+        if server:
+            server.shutdown()
+            server.server_close()
+
+    def _token(self) -> str | None:
+        settings = self._settings
+        if settings.token_file:
+            key, token = "token_file", read_text(self._folder / settings.token_file, 4096).strip()
+        elif settings.token_env:
+            key, token = "token_env", os.environ.get(settings.token_env, "").strip()
+        else:
+            return None
+        if len(token) < SHORTEST_TOKEN or not (token.isascii() and token.isprintable()):
+            raise InputError(
+                f"dashboard.{key}: it leads to no token of at least {SHORTEST_TOKEN} ASCII "
+                "characters; put there the output of `openssl rand -hex 16`"
+            )
+        return token

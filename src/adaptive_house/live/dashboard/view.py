@@ -1,0 +1,114 @@
+"""All that the page shows, as plain data. The page itself only lays it out."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from adaptive_house.live.dashboard.ahead import Ahead, kilowatts, local_time
+from adaptive_house.live.dashboard.charts import charts
+from adaptive_house.live.dashboard.wording import RUNNING_W, headline, sentences
+from adaptive_house.live.status import MAX_COMFORT_OFFSET_K, MODES, Status
+from adaptive_house.units import unit_of
+
+_UNITS = {"degC": " °C", "m3/h": " m³/h", "W/m2": " W/m²", "W": " W", "ppm": " ppm", "%": " %"}
+_HEALTH = {
+    "silent": "never heard",
+    "retained": "of unknown age",
+    "missing": "reports no value",
+}
+
+
+def quantity(name: str, value: float | None) -> str:
+    if value is None or not math.isfinite(value):
+        return "–"
+    if name.endswith(("_soc", "_blind_open", "bypass", "_curtailment")):
+        return f"{100 * value:.0f} %"
+    unit = unit_of(name)
+    decimals = 1 if unit == "degC" else 0 if unit in _UNITS else 2
+    return f"{round(value, decimals) + 0.0:.{decimals}f}{_UNITS.get(unit, '')}"
+
+
+def _ago(age_s: float | None) -> str:
+    if age_s is None:
+        return ""
+    if age_s < 90:
+        return f"{max(age_s, 0):.0f} s ago"
+    return f"{age_s / 60:.0f} min ago" if age_s < 5400 else f"{age_s / 3600:.0f} h ago"
+
+
+def _tiles(status: Status) -> Iterator[tuple[str, str, str]]:
+    """A label, a figure and a remark. What is not measured says so."""
+    if status.decision is None:
+        return
+    house, ahead = status.house, Ahead(status.house, status.decision)
+    measured = {
+        name: signal.value
+        for name, signal in status.signals.items()
+        if signal.health == "ok" and signal.value is not None
+    }
+    now = ahead.now | measured
+
+    def remark(name: str, text: str = "") -> str:
+        return ", ".join(filter(None, [text, "" if name in measured else "estimated"]))
+
+    def way(name: str, positive: str, negative: str) -> str:
+        return positive if now[name] > RUNNING_W else negative if now[name] < -RUNNING_W else "idle"
+
+    for zone in house.zones:
+        name, band = f"{zone}_temp_c", ""
+        if zone in house.comfort:
+            band = f"comfort {now[f'{zone}_min_c']:.3g} to {now[f'{zone}_max_c']:.3g}"
+        yield zone, quantity(name, now[name]), remark(name, band)
+    yield "Outdoors", quantity("outdoor_temp_c", now["outdoor_temp_c"]), remark("outdoor_temp_c")
+    yield "Grid", kilowatts(now["grid_w"]), remark("grid_w", way("grid_w", "buying", "selling"))
+    if house.pv:
+        yield "PV", kilowatts(now["pv_w"]), remark("pv_w")
+    if house.battery:
+        doing = remark("battery_soc", way("battery_w", "charging", "discharging"))
+        yield "Battery", quantity("battery_soc", now["battery_soc"]), doing
+    yield "Price", f"{now['price_import']:.3f}", "a kWh"
+    planned = "" if (cost := ahead.cost()) is None else f"{round(cost, 2) + 0.0:.2f} planned ahead"
+    yield "Cost today", f"{round(status.cost_today, 2) + 0.0:.2f}", planned
+
+
+def _devices(status: Status) -> Iterator[dict[str, Any]]:
+    def row(group: str, name: str, ok: bool, value: str, *remarks: str) -> dict[str, Any]:
+        text = "; ".join(filter(None, remarks))
+        return {"group": group, "name": name, "ok": ok, "value": value, "remark": text}
+
+    for name, signal in status.signals.items():
+        ok = signal.health == "ok"
+        state = "" if ok else _HEALTH.get(signal.health, signal.health)
+        value = quantity(name, signal.value)
+        yield row("Sensors", name, ok, value, state, _ago(signal.age_s), signal.remark)
+    for name, command in status.commands.items():
+        state = "left alone"
+        if command.value is not None and command.written_s is not None:
+            state = f"set {_ago(status.time_s - command.written_s)}"
+        value = quantity(name, command.value)
+        yield row("Commands", name, not command.remark, value, state, command.remark)
+    yield row("Links", "broker", status.connected, "", "connected" if status.connected else "lost")
+    for feed in status.feeds:
+        yield row("Links", feed.name, feed.ok, "", feed.text)
+
+
+def view(status: Status, can_change: bool) -> dict[str, Any]:
+    decision = status.decision
+    late = decision is not None and status.connected and not status.healthy
+    return {
+        "name": status.house.name or status.id,
+        "time": f"{local_time(status.house, status.time_s):%A %d %B, %H:%M}",
+        "healthy": status.healthy,
+        "headline": headline(status),
+        "sentences": sentences(status),
+        "problems": [*["No decision was taken for the present step."] * late, *status.problems],
+        "notes": [n for n in (decision.notes if decision else ()) if n not in status.problems],
+        "tiles": list(_tiles(status)),
+        "devices": list(_devices(status)),
+        "mode": status.mode,
+        "modes": MODES,
+        "comfort_offset_k": status.comfort_offset_k,
+        "max_comfort_offset_k": MAX_COMFORT_OFFSET_K,
+        "can_change": can_change,
+        **charts(status),
+    }
