@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from adaptive_house.description import House
+from adaptive_house.description.base import Section
 from adaptive_house.description.shading import Fin, Opening, Overhang
 from adaptive_house.description.toml import validate
 from adaptive_house.errors import InputError
 
-_MASKS = {"overhang": Overhang, "left_fin": Fin, "right_fin": Fin}
+_MASKS: dict[str, type[Section]] = {"overhang": Overhang, "left_fin": Fin, "right_fin": Fin}
 _KEYS = [
     *(key for key in Opening.model_fields if key not in _MASKS),
     *(f"{mask}.{key}" for mask, section in _MASKS.items() for key in section.model_fields),
