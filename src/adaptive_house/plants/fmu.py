@@ -28,7 +28,9 @@ class FmuPlant(ForeignPlant):
         else:
             wires = _by_name(model, path)
         simulator = FmuSimulator(path, wires, conditions, source)
-        super().__init__(model, conditions, simulator, wires, source, None if map_file else ())
+        # An exported FMU already gives, after a step, the surfaces as they were at its start.
+        levels = None if map_file else model.states
+        super().__init__(model, conditions, simulator, wires, source, levels)
 
 
 def _by_name(model: Model, path: Path) -> SignalMap:

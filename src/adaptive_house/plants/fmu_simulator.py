@@ -50,8 +50,7 @@ class FmuSimulator:
                 f"{source}: step_s: {self.step_s} does not divide the house's step of "
                 f"{conditions.step_s} s; choose a step that does"
             )
-        keys = {name: f"parameters.{name}" for name in wires.parameters}
-        parameters = self._find(keys, source, None)
+        parameters = self._find(wires.variables("parameters"), source, None)
         self._inputs = self._find(wires.variables("send"), source, "input")
         self._outputs = self._find(wires.variables("read"), source, None)
         self.units = {

@@ -28,6 +28,11 @@ class Simulator(Protocol):
     def close(self) -> None: ...
 
 
+def level_names(model: Model, wires: SignalMap) -> set[str]:
+    """Comfort is judged at a step's start, so surfaces are read then, as states are."""
+    return {name for name in wires.read if name in model.states or name.endswith("_surface_c")}
+
+
 class ForeignPlant:
     """The signals in `levels` are read at a step's start, and all others are means over it."""
 
@@ -43,9 +48,7 @@ class ForeignPlant:
         self._model, self._simulator, self._source = model, simulator, source
         self._ignored, self._index = wires.ignore, 0
         self._substeps = conditions.step_s // simulator.step_s
-        if levels is None:
-            levels = [name for name in wires.read if name.endswith("_surface_c")]
-        self._levels = {*model.states, *levels}
+        self._levels = level_names(model, wires) if levels is None else levels
         try:
             self._sent = self._lines("send", wires.send)
             self._read = self._lines("read", wires.read)

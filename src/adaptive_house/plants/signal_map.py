@@ -34,13 +34,16 @@ class SignalMap(Section):
     format: Literal[1]
     step_s: Annotated[int, Field(ge=1, le=3600)] | None = None
     start_time_s: float | None = None
+    timeout_s: Annotated[float, Field(gt=0, le=1e6)] = 600.0
     ignore: tuple[str, ...] = ()
     parameters: dict[str, float] = {}
     send: dict[str, Wires] = {}
     read: dict[str, Wires]
 
-    def variables(self, table: Literal["send", "read"]) -> dict[str, str]:
+    def variables(self, table: Literal["send", "read", "parameters"]) -> dict[str, str]:
         """Each variable that a table names, once, with the key under which it does."""
+        if table == "parameters":
+            return {name: f"parameters.{name}" for name in self.parameters}
         wired: dict[str, list[Wire]] = getattr(self, table)
         return {wire.variable: f"{table}.{name}" for name in wired for wire in wired[name]}
 
