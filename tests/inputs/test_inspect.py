@@ -73,3 +73,9 @@ def test_the_file_being_read_is_never_overwritten(cli, saved):
     path = saved(text := table("time,load_w", [5, 3]))
     assert cli("inspect", path, "--csv", path).code == 2
     assert path.read_text() == text
+
+
+def test_a_houses_log_shows_every_column_though_it_holds_weather(cli, saved):
+    path = saved(table("time,T_int,T_ext,ghi", [20, 19], [5, 4], [0, 9]))
+    result = shown(cli, path)
+    assert (result["kind"], list(result["columns"])) == ("log", ["T_int", "T_ext", "ghi"])

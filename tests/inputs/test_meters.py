@@ -130,3 +130,15 @@ def test_on_request_gaps_and_other_years_take_the_same_hour_of_another_week():
     assert meter.on_grid(START, HOUR, 336) == pytest.approx(week * 2)
     assert meter.on_grid(START + 70 * 168 * HOUR, HOUR, 168) == pytest.approx(week)
     assert said(meter, "copied from other weeks")
+
+
+def test_values_that_no_household_has_are_reported():
+    assert said(load(table("time,load_w", [400, 500]), unit="kW"), "averages 450 kW")
+    assert said(load(table("time,load_w", [400, -2000])), "often negative")
+
+
+def test_stray_readings_do_not_bridge_an_outage():
+    stray = table("time,load_w", [5] * 3, start="2024-01-20T00:00Z", step="5D")
+    after = table("time,load_w", [100] * 6, start="2024-02-04T00:00Z")
+    meter = load(table("time,load_w", [100] * 6) + stray + after)
+    assert np.isfinite(meter.on_grid(START, HOUR, 486, strict=False)).sum() == 6 + 3 + 6

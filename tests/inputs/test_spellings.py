@@ -207,6 +207,8 @@ def test_files_past_the_limits_are_refused_unread(tmp_path, saved, monkeypatch):
         read(tmp_path / "huge.csv")
     with pytest.raises(InputError, match="limit of 20,000,000 rows"):
         read(saved(b"\n" * 20_000_001))
+    with pytest.raises(InputError, match="limit of 200,000,000 cells"):
+        read(saved("time" + ",x" * 900 + "\n" + "2024-01-15,1\n" * 250_000))
     with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", " " * 2_000_000)
     monkeypatch.setattr(sheet, "MAX_BYTES", 1_000_000)

@@ -5,7 +5,7 @@
              + what this weekday has differed from that, as far as it has proved to repeat
              + the latest errors, fading with the lead time
 
-Every learned term is zero while readings equal the schedule, so a right schedule is kept exactly.
+While readings equal the schedule, the sum is the schedule exactly.
 """
 
 import math
@@ -15,9 +15,9 @@ import numpy as np
 
 FORMAT = 1
 _DAY_S = 86400
-_MEMORY_DAYS = 12  # of the usual day
-_MEMORY_WEEKS = 6  # of each weekday
-_TRUST_MEMORY_S = 42 * _DAY_S
+_MEMORY_DAYS = 7  # of the usual day
+_MEMORY_WEEKS = 3  # of each weekday
+_TRUST_MEMORY_S = 14 * _DAY_S
 # A passing error (an oven) and a lasting one (a holiday, a cold spell): the time over which each
 # is averaged, the time over which it fades, and the share of it that is carried forward.
 _AVERAGE_S = np.array([900.0, 0.75 * _DAY_S])

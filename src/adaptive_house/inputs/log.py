@@ -97,8 +97,8 @@ def _in_role(table: Table, role: str, text: str) -> Column:
         raise table.error(f"{name!r} is no temperature in that unit; check the column for {role}")
     if wrong.any():
         table.warn(f"{wrong.sum()} values of {name!r} are impossible and count as missing")
-    timing = "held" if column.timing == "held" else "start"
-    return replace(column, values=np.where(wrong, np.nan, column.values), timing=timing)
+    column = replace(column, values=np.where(wrong, np.nan, column.values))
+    return column if column.timing == "held" else replace(column, timing="start")
 
 
 def _assumed(table: Table, name: str, wanted: str, quantity: Quantity) -> Unit:

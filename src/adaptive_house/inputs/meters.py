@@ -75,7 +75,7 @@ def _from_counter(column: Column, joules: float, name: str, table: Table) -> Col
 def _false_readings(total: np.ndarray) -> np.ndarray:
     """Readings of a counter that dips, drops out or spikes, and then resumes where it was."""
     false = np.zeros(len(total), dtype=bool)
-    for row in np.flatnonzero(np.diff(total) < 0):
+    for row in np.flatnonzero(np.diff(total) < 0).tolist():
         if false[row]:
             continue
         level, after = total[row], total[row + 1 : row + 1 + _GLITCH_ROWS]

@@ -59,7 +59,7 @@ _CENTS = r"c|ct|cts|cents?|centimes?|c€|€c|€ct|eurocents?|p|pence|öre|ør
 _MONEY = rf"{_CENTS}|eur|euros?|usd|gbp|chf|sek|nok|dkk|pln|czk|huf|ron|aud|cad|kr|[€$£]"
 _PRICE = re.compile(r"(?P<money>[^/]{0,10}?)(?:/|per)(?P<per>[km])wh")
 _PRICE_IN_NAME = re.compile(
-    rf"(?:(?<![^\W_])({_MONEY})[ _]?(?:/|per|_)|/|per)[ _]?([km]wh)(?![^\W_])", re.IGNORECASE
+    rf"(?:(?<![^\W_])({_MONEY})[ _]?(?:/|per|_)|/|per)[ _]?([km]wh)e?(?![^\W_])", re.IGNORECASE
 )
 
 

@@ -11,13 +11,16 @@ from adaptive_house.inputs.meters import is_counter
 from adaptive_house.inputs.options import DEFAULTS, ReadOptions
 from adaptive_house.inputs.quantities import parse_unit
 from adaptive_house.inputs.series import price_names
-from adaptive_house.inputs.table import Kind, Table
+from adaptive_house.inputs.table import Kind, Table, plain
 from adaptive_house.inputs.tabular import dialect_of, read_table
 from adaptive_house.inputs.weather_columns import has_sun, weather_titles
 from adaptive_house.inputs.weather_files import read_weather_file
 from adaptive_house.inputs.zones import parse_zone
 
 _METER = re.compile("power|energy|load|consum|conso|verbrauch|leistung|puissance|meter|pv")
+_INDOORS = re.compile(
+    r"^(y?t ?i|t ?int?|ph?)\b|indoor|inside|interi|innen|room|living|heat(?! index)"
+)
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an xls workbook of before 2007; save it as xlsx or CSV",
     b"\x1f\x8b": "compressed; unpack it first",
@@ -67,7 +70,8 @@ def kind_of(table: Table) -> Kind:
     powers = [unit is not None and unit.quantity in ("power", "energy") for unit in units]
     if not table.dated:
         return "log"
-    if "outdoor_temp_c" in weather and has_sun(weather) and not any(powers):
+    of_a_house = any(powers) or any(_INDOORS.search(plain(name)) for name in table.columns)
+    if "outdoor_temp_c" in weather and has_sun(weather) and not of_a_house:
         return "weather"
     if price_names(table) and not any(powers) and not weather:
         return "prices"

@@ -74,13 +74,17 @@ def intervals(column: Column) -> tuple[np.ndarray, np.ndarray]:
     spacing_s = np.diff(time_s) if len(time_s) > 1 else np.array([HOUR_S])
     # The step may change along a file, so a gap is judged against the steps around it.
     local_s = median_filter(spacing_s, size=5, mode="mirror")
+    # Stray readings within an outage make no step of their own, however evenly they fall.
+    short_s = np.quantile(spacing_s, 0.25, method="lower")
+    longest_s = max(SHORT_GAP_S, 2 * short_s)
     if column.timing == "held":  # a heater that stays off reports nothing for months
         lasting = (spacing_s <= LONGEST_HOLD_S) | (column.values[: len(spacing_s)] == 0)
-    elif np.mean(np.abs(spacing_s - local_s) <= 0.1 * local_s) < 0.6:
-        lasting = spacing_s <= max(SHORT_GAP_S, 1.5 * usual_step_s(column))
+    elif np.mean(np.abs(spacing_s - local_s) <= 0.1 * local_s) < 0.6:  # no regular step
+        lasting = spacing_s <= longest_s
     else:
-        lasting = spacing_s <= 1.5 * local_s
-    length_s = np.where(lasting, spacing_s, np.minimum(local_s, usual_step_s(column) * 4))
+        lasting = spacing_s <= np.minimum(1.5 * local_s, longest_s)
+    local_s = np.where(local_s <= longest_s, local_s, short_s)
+    length_s = np.where(lasting, spacing_s, local_s)
     last_s = 1.0 if column.timing == "held" else min(length_s[-1], local_s[-1])
     length_s = np.append(np.minimum(length_s, spacing_s), last_s)[: len(time_s)]
     if column.end_s is not None:

@@ -125,4 +125,11 @@ def load_from(table: Table, options: ReadOptions = DEFAULTS) -> Series:
         table.warn(f"{name!r} is read as the load; {options.column_flag} chooses another column")
     unit = stated_unit(table, name, "power", options.unit, options.unit_flag)
     unit = unit or power_unit(table, name, f"give its unit with {options.unit_flag}")
-    return Series(table, "load_w", replace(convert(table, name, unit), unit="W"), options)
+    watts = replace(convert(table, name, unit), unit="W")
+    if (mean_w := np.nanmean(watts.values)) > 5 * _HOUSEHOLD_W[1]:
+        table.warn(
+            f"{name!r} averages {mean_w / 1000:.0f} kW; check its unit ({options.unit_flag})"
+        )
+    if np.mean(watts.values < -50) > 0.01:
+        table.warn(f"{name!r} is often negative; a load should not have PV or a battery in it")
+    return Series(table, "load_w", watts, options)

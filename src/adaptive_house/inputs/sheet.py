@@ -20,6 +20,7 @@ from adaptive_house.inputs.spelling import is_date
 MAX_BYTES = 1_000_000_000
 MAX_ROWS = 20_000_000
 MAX_COLUMNS = 1000
+MAX_CELLS = 200_000_000
 _MAX_LINE = 100_000
 _SAMPLE_ROWS = 300
 _BLOCK_ROWS = 5000
@@ -59,14 +60,14 @@ class Sheet:
 
 
 def from_text(text: str, source: str) -> Sheet:
-    if text.count("\n") > MAX_ROWS:
+    if (count := text.count("\n")) > MAX_ROWS:
         raise InputError(f"{source}: more than the limit of {MAX_ROWS:,} rows; shorten it")
     if len(re.findall("[\x00-\x08]", text[:4096])) > 10:
         raise InputError(f"{source}: not a text file; save it as CSV or xlsx")
     text = text.replace("\0", "")  # a logger that loses power leaves these
     sample = list(islice(filter(str.strip, _lines(text, source)), _SAMPLE_ROWS))
     delimiter = _delimiter(sample)
-    return _build(_split(_lines(text, source), delimiter, source), source, delimiter)
+    return _build(_split(_lines(text, source), delimiter, source), source, delimiter, count)
 
 
 def from_rows(rows: Iterable[Iterable[object]], source: str) -> Sheet:
@@ -153,7 +154,7 @@ def _split(lines: Iterator[str], delimiter: str, source: str) -> Iterator[Row]:
         raise InputError(f"{source}, line {start}: a quote is never closed; remove it") from None
 
 
-def _build(rows: Iterator[Row], source: str, delimiter: str) -> Sheet:
+def _build(rows: Iterator[Row], source: str, delimiter: str, count: int = 0) -> Sheet:
     filled = (row for row in rows if any(row[1]))
     head = list(islice(filled, _SAMPLE_ROWS))
     if max((len(row) for _, row in head), default=0) > MAX_COLUMNS:
@@ -176,6 +177,8 @@ def _build(rows: Iterator[Row], source: str, delimiter: str) -> Sheet:
     lines = []
     body = chain(head[first:], filled)
     while batch := list(islice(body, _BLOCK_ROWS)):
+        if max(count, batch[-1][0]) * len(names) > MAX_CELLS:
+            raise InputError(f"{source}: more than the limit of {MAX_CELLS:,} cells; shorten it")
         numbers, cells = zip(*batch, strict=True)
         lines.append(np.array(numbers, dtype=np.int32))
         if titles and max(map(len, cells)) > len(titles):

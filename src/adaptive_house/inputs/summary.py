@@ -56,7 +56,7 @@ class Summary:
         if count > MAX_ROWS:
             raise self.table.error(f"its period has over {MAX_ROWS:,} steps; check its dates")
         grid = self.on_grid(start_s, step_s, count)
-        times = start_s + step_s * np.arange(count)
+        times: np.ndarray = start_s + step_s * np.arange(count)
         if self.table.dated:
             times = np.datetime_as_string(times.astype("M8[s]"), timezone="UTC")
         cells = [(f"{v:.10g}" if v == v else "" for v in values) for values in grid.values()]
@@ -93,7 +93,7 @@ def summarise(table: Table, options: ReadOptions) -> Summary:
             {series.name: series.column},
             series.start_s,
             series.end_s,
-            lambda *grid: {series.name: series.on_grid(*grid, strict=False)},
+            lambda start, step, count: {series.name: series.on_grid(start, step, count, False)},
         )
     return _of_columns(table, columns)
 

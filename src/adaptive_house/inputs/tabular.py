@@ -48,8 +48,9 @@ def dialect_of(sheet: Sheet) -> Dialect:
         return Dialect("Nord Pool", "prices", unit="/MWh", day_first=True)
     if any(name.startswith("mtu") for name in names):
         return Dialect("ENTSO-E", "prices", day_first=True)
-    smard = {"datum von", "datum bis"} <= set(names) or {"start date", "end date"} <= set(names)
-    if smard and any(re.search("auflosungen|resolutions", name) for name in names):
+    if any(
+        re.search("(original|berechnete|calculated) ?(auflosungen|resolutions)", n) for n in names
+    ):
         return Dialect("SMARD", zone=ZoneInfo("Europe/Berlin"))
     if "horodate" in names and "valeur" in names:
         unit = "W"

@@ -42,7 +42,7 @@ def parse_zone(name: str) -> tzinfo:
 
 def zone_in_title(title: str) -> tzinfo | None:
     """The zone that a time column's title states, as in `MTU (CET/CEST)`."""
-    key = title.lower().replace("_", " ")
+    key = re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", title).lower()
     if fixed := re.search(r"\b(?:utc|gmt) ?[-+]\d\d?(?::?\d\d)?", key):
         return parse_zone(fixed[0])
     names = (zone for words, zone in _IN_TITLES.items() if re.search(rf"\b(?:{words})\b", key))
