@@ -1,29 +1,43 @@
 """The house's own equations as the building under control."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from adaptive_house.description import House
 from adaptive_house.physics import Conditions, Model
 from adaptive_house.physics.compiled import Compiled
+from adaptive_house.plants.thermostat import Thermostats
 
 
 class RcPlant:
+    """A machine with `drive = "setpoint"` obeys its thermostat, whatever watts it is sent."""
+
     def __init__(self, house: House, conditions: Conditions) -> None:
         self._model = model = Model(house)
         self._step = Compiled(model.step)
         self._step_s = conditions.step_s
         self._inputs = iter(model.input_rows(conditions))
         self._state = model.start_state()
+        self._thermostats = Thermostats(house, conditions.step_s)
 
     def states(self) -> dict[str, float]:
         return dict(zip(self._model.states, self._state.tolist(), strict=True))
 
     def step(self, commands: Mapping[str, float]) -> dict[str, float]:
-        model, w = self._model, next(self._inputs)
+        w, thermostats = next(self._inputs), self._thermostats
+        if not thermostats:
+            return self._advance(w, self._step_s, commands)
+        substep = partial(self._advance, w, thermostats.substep_s)
+        return thermostats.step(commands, self.states, substep)
+
+    def _advance(
+        self, w: np.ndarray, step_s: int, commands: Mapping[str, float]
+    ) -> dict[str, float]:
+        model = self._model
         c = np.array([commands.get(name, each.start) for name, each in model.commands.items()])
-        self._state, y = self._step(self._state, c, w, 0.0, self._step_s)
+        self._state, y = self._step(self._state, c, w, 0.0, step_s)
         return dict(zip([*model.inputs, *model.outputs], np.append(w, y).tolist(), strict=True))
 
     def close(self) -> None:

@@ -1,0 +1,145 @@
+"""Ordinary room thermostats, for machines that take a setpoint where a plant takes watts.
+
+Each is a PI controller on the air. Below the machine's lowest power it switches on and off around
+the setpoint, which is all that it does for a machine with `min_power_share = 1`.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from adaptive_house.description import House
+from adaptive_house.description.hvac import Machine
+from adaptive_house.physics import Conditions, Model
+from adaptive_house.physics.heating import Outlet, emitter_lag_h, outlets
+from adaptive_house.plants.base import Plant, PlantFactory
+
+SUBSTEP_S = 60
+PROPORTIONAL_BAND_K = 1.0  # this far from the setpoint, it asks for full power at once
+INTEGRAL_TIME_H = 1.0  # plus the emitter's lag
+SWITCHING_GAP_K = 0.5  # between on and off, with the setpoint in the middle
+# These are means over a step. Temperatures and comfort are as at its start, as in any plant.
+_FLOWS = ("_w", "_m3_h", "_per_h", "_lx")
+
+
+@dataclass
+class _Loop:
+    """The thermostat of one outlet. Powers are shares of the rating."""
+
+    outlet: Outlet
+    machine: Machine
+    setpoint_c: float
+    integral: float = 0.0
+    running: bool = False
+
+    def ask(self, air_c: float, step_s: float) -> tuple[bool, float]:
+        """Whether it wants the machine to run, and at what power if it does run."""
+        lacking_k = (self.setpoint_c - air_c) * (1 if self.outlet.mode == "heat" else -1)
+        demand = lacking_k / PROPORTIONAL_BAND_K + self.integral
+        if 0 < demand < 1:  # else the integral would wind up
+            time_s = 3600 * (INTEGRAL_TIME_H + (emitter_lag_h(self.machine) or 0))
+            self.integral += lacking_k / PROPORTIONAL_BAND_K * step_s / time_s
+        lowest = self.machine.min_power_share
+        if not lowest:
+            wanted = demand > 0
+        elif self.running:
+            wanted = lacking_k > -SWITCHING_GAP_K / 2 or demand > lowest
+        else:
+            wanted = lacking_k > SWITCHING_GAP_K / 2
+        return wanted, min(max(demand, lowest), 1.0)
+
+
+class Thermostats:
+    """False if no machine of the house has `drive = "setpoint"`."""
+
+    def __init__(self, house: House, step_s: int) -> None:
+        self.substep_s = math.gcd(step_s, SUBSTEP_S)
+        self._substeps, self._time_s = step_s // self.substep_s, 0
+        self._by_machine: dict[str, list[_Loop]] = {}
+        self._switched_s: dict[str, float] = {}
+        for outlet in outlets(house):
+            if (machine := house.machines[outlet.machine]).drive == "setpoint":
+                comfort = house.comfort[outlet.zone]
+                start_c = comfort.min_c if outlet.mode == "heat" else comfort.max_c
+                loop = _Loop(outlet, machine, start_c)
+                self._by_machine.setdefault(outlet.machine, []).append(loop)
+
+    def __bool__(self) -> bool:
+        return bool(self._by_machine)
+
+    def step(
+        self,
+        commands: Mapping[str, float],
+        states: Callable[[], Mapping[str, float]],
+        substep: Callable[[Mapping[str, float]], dict[str, float]],
+    ) -> dict[str, float]:
+        """One step of a plant, as many calls of `substep`. A setpoint stays until another comes."""
+        rows = [
+            substep({**commands, **self._powers_w(commands, states())})
+            for _ in range(self._substeps)
+        ]
+        flows = (name for name in rows[0] if name.endswith(_FLOWS))
+        return rows[0] | {name: math.fsum(row[name] for row in rows) / len(rows) for name in flows}
+
+    def _powers_w(
+        self, commands: Mapping[str, float], states: Mapping[str, float]
+    ) -> dict[str, float]:
+        powers_w = {}
+        for name, loops in self._by_machine.items():
+            asked = []
+            for loop in loops:
+                zone, mode = loop.outlet.zone, loop.outlet.mode
+                loop.setpoint_c = commands.get(f"{zone}_{mode}_setpoint_c", loop.setpoint_c)
+                asked.append(loop.ask(states[f"{zone}_temp_c"], self.substep_s))
+            self._switch(name, loops, [wanted for wanted, _ in asked])
+            for loop, (_, share) in zip(loops, asked, strict=True):
+                powers_w[loop.outlet.signal] = loop.running * share * loop.outlet.rating_w
+        self._time_s += self.substep_s
+        return powers_w
+
+    def _switch(self, name: str, loops: list[_Loop], wanted: list[bool]) -> None:
+        """A machine keeps its minimum on and off times, and stops before it changes mode."""
+        running = [loop.outlet.mode for loop in loops if loop.running]
+        asking = [loop.outlet.mode for loop, wants in zip(loops, wanted, strict=True) if wants]
+        mode = running[0] if running else "heat" if "heat" in asking else "cool"
+        if (mode in asking) != bool(running):
+            machine = loops[0].machine
+            rest_s = 60 * (machine.min_on_minutes if running else machine.min_off_minutes)
+            if self._time_s - self._switched_s.get(name, -math.inf) < rest_s:
+                return
+            self._switched_s[name] = self._time_s
+        for loop, wants in zip(loops, wanted, strict=True):
+            loop.running = wants and loop.outlet.mode == mode
+
+
+class _Thermostatted:
+    def __init__(self, plant: Plant, thermostats: Thermostats) -> None:
+        self._plant, self._thermostats = plant, thermostats
+
+    def states(self) -> dict[str, float]:
+        return self._plant.states()
+
+    def step(self, commands: Mapping[str, float]) -> dict[str, float]:
+        return self._thermostats.step(commands, self._plant.states, self._plant.step)
+
+    def close(self) -> None:
+        self._plant.close()
+
+
+def with_thermostats(factory: PlantFactory) -> PlantFactory:
+    """For a plant that takes watts and can make steps of a minute. Other houses pass unchanged."""
+
+    def build(house: House, conditions: Conditions) -> Plant:
+        if not (thermostats := Thermostats(house, conditions.step_s)):
+            return factory(house, conditions)
+        # The inputs are handed over ready, so that shorter steps do not move the sun.
+        model, count = Model(house), conditions.step_s // thermostats.substep_s
+        inputs = dict(zip(model.inputs, model.input_rows(conditions).T, strict=True))
+        signals = {k: np.repeat(v, count) for k, v in {**conditions.signals, **inputs}.items()}
+        start_s, total = conditions.start_s, conditions.count * count
+        finer = Conditions(conditions.site, start_s, thermostats.substep_s, total, signals)
+        return _Thermostatted(factory(house, finer), thermostats)
+
+    return build
