@@ -127,6 +127,14 @@ def test_part_of_a_year_is_compared_over_its_own_days_with_a_warning(dpe, tmp_pa
     assert "covers 3 days" in result["warnings"][0]
 
 
+def test_rows_saved_again_by_a_spreadsheet_read_alike(dpe, tmp_path):
+    path = tmp_path / "mpc.csv"
+    write_rows(path, 2)
+    clean = dpe(FAMILY_HOUSE, "--replay", path)
+    path.write_text(path.read_text().upper().replace(",", ";"), "utf-16", newline="\r\n")
+    assert dpe(FAMILY_HOUSE, "--replay", path) == clean
+
+
 def test_a_file_that_is_no_replay_of_the_house_is_refused(cli):
     weather = FAMILY_HOUSE.with_name("paris-summer.csv")
     outcome = cli("dpe-pv", FAMILY_HOUSE, "--zone", "H1a", "--replay", weather)

@@ -10,6 +10,7 @@ from adaptive_house.description import House
 from adaptive_house.errors import InputError
 from adaptive_house.inputs import ReadOptions, read
 from adaptive_house.inputs.log import log_from
+from adaptive_house.inputs.table import plain
 from adaptive_house.regulations.dpe_pv import Balance, Dwelling, yearly_balance
 
 _USES = ("load_w", "hvac_electric_w", "fan_w", "lighting_w")
@@ -53,7 +54,7 @@ class Run:
             for end in ("_heat_w", "_cool_w")
         )
         hvac = self.kwh["hvac_electric_w"]
-        cooling = hvac * cool / np.maximum(heat + cool, 1e-12)
+        cooling = hvac * (cool / np.maximum(heat + cool, 1e-12))
         return {
             "heating": float((hvac - cooling).sum()),
             "cooling": float(cooling.sum()),
@@ -86,11 +87,14 @@ def read_run(path: Path, house: House, options: ReadOptions) -> Run:
     table = read(path, options)
     needed = [*_USES, "pv_w", *(["battery_w"] if house.battery else [])]
     needed += [f"{zone}_{mode}_w" for zone in house.zones for mode in ("heat", "cool")]
-    if absent := [name for name in needed if name not in table.columns]:
+    titles = {plain(title): title for title in table.columns}
+    titles |= {name: name for name in table.columns}
+    columns = {name: titles.get(name) or titles.get(plain(name), "") for name in needed}
+    if absent := [name for name, title in columns.items() if not title]:
         raise InputError(
             f"{path}: no column {', '.join(absent)}; give a CSV from a replay of this house"
         )
-    log = log_from(table, {name: name for name in needed})
+    log = log_from(table, columns)
     for name, values_w in log.columns.items():
         if not np.isfinite(values_w).all():
             raise InputError(f"{path}: {name} has gaps; run the replay again")
