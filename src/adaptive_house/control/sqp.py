@@ -107,4 +107,8 @@ def _quadratic_solver() -> piqp.SparseSolver:
     settings.eps_duality_gap_abs = 1e-5
     settings.eps_duality_gap_rel = 1e-7
     settings.max_iter = 100
+    # Heavy penalties make early iterates look infeasible, though soft limits see that they are not.
+    settings.eps_primal_inf = settings.eps_dual_inf = 1e-12
+    settings.preconditioner_scale_cost = True
+    settings.preconditioner_iter = 2
     return solver

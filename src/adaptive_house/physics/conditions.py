@@ -15,6 +15,7 @@ from adaptive_house.sun.position import SunPosition, sun_position
 from adaptive_house.sun.sky import Sky
 
 _EPOCH_WEEK_MINUTE = 3 * 24 * 60  # 1 January 1970 was a Thursday
+_NO_TWO_CLOCK_CHANGES_S = 15 * 86400
 
 
 @dataclass
@@ -35,8 +36,15 @@ class Conditions:
     def local_s(self) -> np.ndarray:
         """The site's clock, as seconds since its own 1970."""
         zone = ZoneInfo(self.site.timezone)
-        offsets = (datetime.fromtimestamp(time, zone).utcoffset() for time in self.times_s.tolist())
-        return self.times_s + [int(offset.total_seconds()) if offset else 0 for offset in offsets]
+
+        def offset_s(time_s: int) -> int:
+            offset = datetime.fromtimestamp(time_s, zone).utcoffset()
+            return int(offset.total_seconds()) if offset else 0
+
+        span_s, first_s = self.step_s * self.count, offset_s(self.start_s)
+        if span_s < _NO_TWO_CLOCK_CHANGES_S and first_s == offset_s(self.start_s + span_s):
+            return self.times_s + first_s
+        return self.times_s + np.array([offset_s(time_s) for time_s in self.times_s.tolist()])
 
     @cached_property
     def week_minutes(self) -> np.ndarray:
