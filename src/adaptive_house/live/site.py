@@ -13,6 +13,7 @@ from adaptive_house.errors import InputError
 from adaptive_house.files import read_text
 from adaptive_house.live import presets
 from adaptive_house.live.dashboard import DashboardSettings
+from adaptive_house.live.discovery import HomeAssistant
 from adaptive_house.live.feeds import Forecasts
 from adaptive_house.live.mapping import Command, Signal
 
@@ -62,7 +63,7 @@ class Mqtt(Section):
 
 class Safety(Section):
     frost_c: Celsius = 7.0
-    overheat_c: Celsius = 32.0
+    overheat_c: Celsius = 35.0
     solve_deadline_s: Annotated[float, Field(gt=0, le=240)] = 60.0
 
     @model_validator(mode="after")
@@ -93,6 +94,7 @@ class SiteFile(Section):
     commands: Annotated[dict[str, Command], Field(max_length=500)] = {}
     forecasts: Forecasts = Forecasts()
     dashboard: DashboardSettings = DashboardSettings()
+    home_assistant: HomeAssistant = HomeAssistant()
     safety: Safety = Safety()
     store: Storage = Storage()
     calibration: Calibration = Calibration()

@@ -6,10 +6,15 @@ from typing import Literal, NamedTuple, Protocol, get_args
 
 from adaptive_house.control import Decision
 from adaptive_house.description import House
+from adaptive_house.live.feeds import FeedHealth
 
 Mode = Literal["observe", "auto", "rules", "away", "off"]
 MODES: tuple[Mode, ...] = get_args(Mode)
 MAX_COMFORT_OFFSET_K = 3.0
+COUNTERS = (
+    *("steps", "missed_steps", "fallback_steps", "solver_restarts", "store_errors"),
+    *("messages", "rejected_messages", "dropped_messages", "writes", "reconnections"),
+)
 Health = Literal["ok", "silent", "retained", "missing", "stale", "offline", "implausible"]
 
 
@@ -91,8 +96,8 @@ class Status:
     problems: tuple[str, ...] = ()
     """What needs attention now, in sentences: store, solver, broker, feeds, power balance."""
     counters: Mapping[str, int] = field(default_factory=dict)
-    """Since the start: `steps`, `missed_steps`, `fallback_steps`, `solver_restarts`, `messages`,
-    `rejected_messages`, `dropped_messages`, `writes`, `reconnections`, `store_errors`."""
+    """Each of `COUNTERS`, since the start."""
+    feeds: tuple[FeedHealth, ...] = ()
     solve_ms: float | None = None
 
     @property

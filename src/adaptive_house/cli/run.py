@@ -1,0 +1,117 @@
+"""`adaptive-house run`"""
+
+import logging
+import signal
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from adaptive_house.cli._output import JsonFlag, print_json, print_table, progress, say, warn
+from adaptive_house.errors import InputError
+
+if TYPE_CHECKING:
+    from adaptive_house.live.wiring import Site
+
+
+def command(
+    site_file: Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")],
+    mode: Annotated[
+        str | None,
+        typer.Option(help="observe, auto, rules, away or off. By default, as it last was."),
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Only listen, then show each signal.")
+    ] = False,
+    seconds: Annotated[float, typer.Option(min=0, max=86400, help="How long to listen.")] = 60,
+    replay: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Only decide a recorded day again.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Control a real house over MQTT, until stopped."""
+    from adaptive_house.live.wiring import open_site
+
+    if (mode is not None) + check + (replay is not None) > 1:
+        raise InputError("--mode, --check and --replay do not go together; give one of them")
+    site = open_site(site_file)
+    if check:
+        _check(site, seconds, as_json)
+    elif replay is not None:
+        _replay(site, replay, as_json)
+    else:
+        _serve(site, mode, as_json)
+
+
+def _serve(site: "Site", mode: str | None, as_json: bool) -> None:
+    from adaptive_house.live.service import Service
+
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    logging.getLogger("adaptive_house").setLevel(logging.INFO)
+    stop = Event()
+    service = Service(site)
+    before = {
+        number: signal.signal(number, lambda *_: stop.set())
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    try:
+        if mode is not None:
+            service.set_mode(mode)
+        service.start()
+        service.run(stop)
+    finally:
+        service.close()
+        for number, handler in before.items():
+            signal.signal(number, handler)
+    if as_json:
+        print_json(service.status().counters)
+
+
+def _check(site: "Site", seconds: float, as_json: bool) -> None:
+    from adaptive_house.live.check import listen
+
+    with progress() as report:
+        found = listen(site, seconds, partial(report, "listening"))
+    if as_json:
+        print_json({"ok": found.ok, **asdict(found)})
+    else:
+        rows = [
+            [
+                name,
+                "" if each.value is None else f"{each.value:.6g}",
+                "" if each.age_s is None else f"{each.age_s:.0f}",
+                each.health,
+                each.topic,
+            ]
+            for name, each in found.signals.items()
+        ]
+        print_table(["Signal", "Value", "Age, s", "State", "Topic"], rows)
+        for feed in found.feeds:
+            print(f"{feed.name}: {feed.text}")
+    warn(f"{name}: {each.remark}" for name, each in found.signals.items() if each.remark)
+    warn(found.warnings)
+    if any(each.health in ("silent", "retained") for each in found.signals.values()):
+        say("A sensor on batteries may report only hourly; --seconds listens for longer.")
+    raise typer.Exit(0 if found.ok else 1)
+
+
+def _replay(site: "Site", day: str, as_json: bool) -> None:
+    from datetime import date
+
+    from adaptive_house.live.records import replay_recorded
+
+    try:
+        chosen = date.fromisoformat(day)
+    except ValueError:
+        raise InputError(f"--replay: {day!r} is not a date; write it as 2024-01-15") from None
+    rerun = replay_recorded(site.store_path, chosen)
+    if as_json:
+        print_json(rerun.summary())
+    else:
+        print(f"{rerun.steps - rerun.differing} of {rerun.steps} decisions are as recorded.")
+        if rerun.first_difference:
+            print(f"The first that is not: {rerun.first_difference}")
+    raise typer.Exit(1 if rerun.differing else 0)

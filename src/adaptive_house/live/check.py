@@ -1,0 +1,63 @@
+"""Listening to a site for a while, commanding nothing, to see whether its file is right."""
+
+import secrets
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from time import monotonic
+
+from adaptive_house.errors import InputError
+from adaptive_house.live.briefing import unreached
+from adaptive_house.live.clock import Clock
+from adaptive_house.live.feeds import FeedHealth
+from adaptive_house.live.keep_alive import KeepAlives
+from adaptive_house.live.link import Link
+from adaptive_house.live.plausibility import doubts
+from adaptive_house.live.sensors import Sensors
+from adaptive_house.live.service import open_feeds
+from adaptive_house.live.status import SignalStatus
+from adaptive_house.live.wiring import Site
+
+
+@dataclass(frozen=True)
+class Findings:
+    signals: dict[str, SignalStatus]
+    feeds: list[FeedHealth]
+    warnings: list[str]
+
+    @property
+    def ok(self) -> bool:
+        heard = all(each.health == "ok" for each in self.signals.values())
+        return heard and all(each.ok for each in self.feeds) and not self.warnings
+
+
+def listen(site: Site, seconds: float, progress: Callable[[int, int], None]) -> Findings:
+    """It has a name of its own on the broker, so a service that is running is not disturbed."""
+    clock, counters = Clock(), Counter[str]()
+    name = f"adaptive-house-{site.file.id}-check-{secrets.token_hex(2)}"
+    link = Link(site.file.mqtt, name, clock, counters, site.folder)
+    sensors, keep_alives = Sensors(site, link, counters), KeepAlives(site, link)
+    feeds = open_feeds(site, link, clock, cached=False)
+    link.start()
+    try:
+        if not link.connected:
+            raise InputError(link.problem)
+        feeds.start()
+        started_s = monotonic()
+        while (elapsed_s := monotonic() - started_s) < seconds:
+            keep_alives.send(clock.running_s())
+            link.drain(min(0.2, seconds - elapsed_s))
+            progress(round(100 * elapsed_s / seconds), 100)
+        link.drain()
+        feeds.wait(30)
+        progress(100, 100)
+        warnings = [*filter(None, [link.problem]), *unreached(site)]
+    finally:
+        feeds.stop()
+        link.close()
+    now_s = clock.running_s()
+    statuses = sensors.statuses(now_s)
+    warnings += doubts(site.house, sensors.end_step(now_s), {})
+    if dropped := counters["dropped_messages"]:
+        warnings.append(f"{dropped} messages were too large or too frequent, and were dropped")
+    return Findings(statuses, feeds.health(clock.now()), warnings)
