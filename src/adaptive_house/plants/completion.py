@@ -57,8 +57,9 @@ class Completion:
         house, self._step_s = whole.house, conditions.step_s
         self._whole, self._inputs = whole, whole.input_rows(conditions)
         self._loads = Stage(house, ["thermal"])
-        own_pv: list[Component] = [] if house.pv and "pv_w" in read else ["pv"]
-        self._supply = Stage(house, [*own_pv, "battery", "grid"])
+        self._supply = self._supply_given_pv = Stage(house, ["pv", "battery", "grid"])
+        if house.pv and "pv_w" in read:
+            self._supply_given_pv = Stage(house, ["battery", "grid"])
         self._comfort = Stage(house, ["comfort"])
         self._uses = [*self._loads.model.sheet.electric_w]
         # CO₂ and charge follow from flows alone, so they can be kept for a plant that has neither.
@@ -70,7 +71,7 @@ class Completion:
         }
         surfaces = [f"{zone}_surface_c" for zone in house.comfort]
         unseen = [name for name in surfaces if name not in read]
-        self.unknown = self._comfort.depending_on(unseen) | set(unseen)
+        self._unknown = self._comfort.depending_on(unseen) | set(unseen)
         self._solar = {f"{window}_solar_w" for window in house.windows}
 
     def _signals(
@@ -85,7 +86,8 @@ class Completion:
         rooms, outputs = self._loads.run(signals, done, self._step_s)
         signals |= {**outputs, **read}
         signals["demand_w"] = sum(signals[use] for use in ("load_w", *self._uses))
-        stores, outputs = self._supply.run(signals, done, self._step_s)
+        supply = self._supply_given_pv if "pv_w" in read else self._supply
+        stores, outputs = supply.run(signals, done, self._step_s)
         return rooms | stores, signals | outputs | dict(read)
 
     def offered(self, index: int, known: Mapping[str, float]) -> dict[str, float]:
@@ -99,6 +101,6 @@ class Completion:
         after, signals = self._signals(index, known, read)
         signals |= self._comfort.run(signals, {}, self._step_s)[1] | dict(read)
         self.states = {name: after[name] for name in self.states}
-        hidden = (self.unknown | self._solar) - set(read)
+        hidden = (self._unknown | self._solar) - set(read)
         names = (*self._whole.inputs, *self._whole.outputs)
         return {name: signals[name] for name in names if name in signals and name not in hidden}

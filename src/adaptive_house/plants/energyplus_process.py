@@ -80,8 +80,13 @@ class Exchange:
         }
         for name in (*self._job["send"], *self._job["read"]):
             self._handles[name] = finders[len(parts(name))](state, *parts(name))
-        units = {}
-        for point in data.get_api_data(state):
+        points, units = data.get_api_data(state), {}
+        # Asked for its first meter, usually Electricity:Facility, EnergyPlus 25.2 answers "none".
+        first_meter = next((p.name or p.key for p in points if p.what == "OutputMeter"), "")
+        for name in self._totals:
+            if self._handles[name] < 0 and name.strip().upper() == first_meter.upper():
+                self._handles[name] = 0
+        for point in points:
             if point.what in ("Actuator", "OutputVariable", "OutputMeter"):
                 name = ", ".join(filter(None, (point.name, point.type, point.key)))
                 units[name] = point.unit.strip("[] ")
