@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from adaptive_house.control.decision import Plan
 from adaptive_house.description import House
 from adaptive_house.physics.heating import emitter_lag_h, outlets
@@ -14,24 +16,33 @@ STICKINESS = 0.8  # of a thermostat's step: what a setpoint must be off by befor
 def planned_setpoints(house: House, plan: Plan, time_s: int) -> dict[str, float]:
     """The temperature that the plan is working towards, or else the end of the band."""
     setpoints, now = {}, plan.interval_at(time_s)
+    ahead_s = max(LOOK_AHEAD_S, house.control.step_s)
+    soon = slice(now, plan.interval_at(time_s + ahead_s) + 1)
     for outlet in outlets(house):
         zone, heating = outlet.zone, outlet.mode == "heat"
         air_c, felt_c = plan.signals[f"{zone}_temp_c"], plan.signals[f"{zone}_felt_c"]
-        band_c = plan.signals[f"{zone}_min_c" if heating else f"{zone}_max_c"]
-        setpoint_c = _inside(house, band_c[now] + air_c[now] - felt_c[now], heating)
+        # A thermostat eases off near its setpoint, so it has to hear of a stricter band early.
+        low_c, high_c = plan.signals[f"{zone}_min_c"][soon], plan.signals[f"{zone}_max_c"][soon]
+        band_c = np.array([low_c.max(), high_c.min()]) + air_c[now] - felt_c[now]
+        setpoint_c = _inside(house, band_c[0], band_c[1], heating)
         lag_s = 3600 * (emitter_lag_h(house.machines[outlet.machine]) or 0)
-        later = plan.interval_at(time_s + max(LOOK_AHEAD_S, house.control.step_s, lag_s))
-        if plan.signals[f"{zone}_{outlet.mode}_w"][now] > 0:
+        later = plan.interval_at(time_s + max(ahead_s, lag_s))
+        # Behind a slow emitter, a plan's pause of one step is no reason to turn down.
+        if plan.signals[f"{zone}_{outlet.mode}_w"][now : now + 1 + (lag_s > ahead_s)].any():
             setpoint_c = (max if heating else min)([setpoint_c, *air_c[now + 1 : later + 1]])
         setpoints[f"{zone}_{outlet.mode}_setpoint_c"] = float(setpoint_c)
     return setpoints
 
 
-def _inside(house: House, limit_c: float, heating: bool) -> float:
-    """The thermostat's first step on the comfortable side of a limit."""
-    step_k = house.control.setpoint_step_k
-    steps = round(limit_c / step_k, 6)
-    return step_k * (math.ceil(steps) if heating else math.floor(steps))
+def _inside(house: House, low_c: float, high_c: float, heating: bool) -> float:
+    """The thermostat's first step inside the band, with room to swing about it if there is any."""
+    step_k, margin_k = house.control.setpoint_step_k, house.control.comfort_margin_k
+    for room_k in (margin_k, 0.0):
+        lowest = math.ceil(round((low_c + room_k) / step_k, 6))
+        highest = math.floor(round((high_c - room_k) / step_k, 6))
+        if lowest < highest:
+            break
+    return step_k * (lowest if heating else highest)
 
 
 def calm_setpoints(
@@ -39,9 +50,14 @@ def calm_setpoints(
 ) -> dict[str, float]:
     """Setpoints on the thermostat's steps, left alone while they are nearly right."""
     step_k = house.control.setpoint_step_k
-    return {
+    setpoints = {
         name: last[name]
         if abs(value - last.get(name, math.inf)) < STICKINESS * step_k
         else round(step_k * round(value / step_k), 3)
         for name, value in wanted.items()
     }
+    for zone in house.zones:  # two thermostats of one room must never work against each other
+        heat, cool = f"{zone}_heat_setpoint_c", f"{zone}_cool_setpoint_c"
+        if heat in setpoints and cool in setpoints:
+            setpoints[cool] = max(setpoints[cool], round(setpoints[heat] + step_k, 3))
+    return setpoints
