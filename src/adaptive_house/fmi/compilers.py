@@ -30,7 +30,7 @@ _FOLDERS_BEFORE_3 = {"linux": "linux64", "windows": "win64", "darwin": "darwin64
 _FLAGS = [
     *("-std=c99", "-O2", "-shared", "-fPIC", "-s", "-fvisibility=hidden"),
     "-ffp-contract=off",  # the same rounding on every processor
-    *("-DFMI2_OVERRIDE_FUNCTION_PREFIX", "-DFMI3_OVERRIDE_FUNCTION_PREFIX"),
+    "-DSHARED_LIBRARY",
 ]
 
 

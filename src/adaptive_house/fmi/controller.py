@@ -67,7 +67,7 @@ class ControllerFmu:
             for timing, names in self._sensors.items()
         }
         code = source_of("controller_slave.py")
-        settings = {"timings": timings, "commands": self._commands}
+        settings: dict[str, object] = {"timings": timings, "commands": self._commands}
         return self.resources | python_files(
             self.interface, identity, "ControllerSlave", code, settings
         )

@@ -65,6 +65,10 @@ def _model_header(equations: Equations, identity: Identity) -> str:
 #define PIECE_S {PIECE_S!r}
 #define LONGEST_STEP_S {LONGEST_STEP_S!r}
 
+#ifdef {identity.identifier}_EXPORTS /* how CMake, and so FMPy, says it */
+#define SHARED_LIBRARY
+#endif
+
 /* For CasADi's code, so that two models can be linked into one program. */
 #define WORK {equations.step.sz_w()}
 #define CODEGEN_PREFIX {identity.identifier}_casadi_

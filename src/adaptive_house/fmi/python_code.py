@@ -26,6 +26,7 @@ _OPERATIONS = {
     ca.OP_IF_ELSE_ZERO: "{1} if {0} else 0.0",
     ca.OP_FLOOR: "{0} // 1",
     ca.OP_CEIL: "-(-{0} // 1)",
+    ca.OP_LOG: "ieee(math.log, {0}) if {0} else -inf",
     ca.OP_CONSTPOW: "ieee(math.pow, {0}, {1})",
     **{
         getattr(ca, f"OP_{name.upper()}"): f"ieee(math.{name}, {{0}}, {{1}})"
@@ -34,7 +35,7 @@ _OPERATIONS = {
     **{
         getattr(ca, f"OP_{name.upper()}"): f"ieee(math.{name}, {{0}})"
         for name in (
-            *("sqrt", "exp", "expm1", "log", "log1p", "erf"),
+            *("sqrt", "exp", "expm1", "log1p", "erf"),
             *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"),
         )
     },

@@ -35,6 +35,8 @@ def conditions_from(
     dated = [prices] if prices and weather.typical else [weather, prices or weather]
     start_s, end_s = max(each.start_s for each in dated), min(each.end_s for each in dated)
     if start:
+        if not 1900 <= start.year <= 2200:
+            raise InputError(f"--start is in the year {start.year}; give a date from 1900 to 2200")
         start_s = int(datetime.combine(start, time(), ZoneInfo(site.timezone)).timestamp())
         if weather.typical and not prices:
             end_s = start_s + 365 * 86400

@@ -1,8 +1,8 @@
 /* FMI 2.0 for co-simulation. Compile this file alone, with the standard's headers on the path.
- * Define FMI2_OVERRIDE_FUNCTION_PREFIX to build a shared library. */
+ * Define SHARED_LIBRARY to export the functions with no prefix. */
 #include "slave.h"
 
-#ifndef FMI2_OVERRIDE_FUNCTION_PREFIX
+#ifndef SHARED_LIBRARY
 #define FMI2_FUNCTION_PREFIX PREFIXED()
 #endif
 #include "fmi2Functions.h"

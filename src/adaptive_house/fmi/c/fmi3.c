@@ -1,8 +1,10 @@
 /* FMI 3.0 for co-simulation. Compile this file alone, with the standard's headers on the path.
- * Define FMI3_OVERRIDE_FUNCTION_PREFIX to build a shared library. */
+ * Define SHARED_LIBRARY to export the functions with no prefix. */
 #include "slave.h"
 
+#ifndef SHARED_LIBRARY
 #define FMI3_FUNCTION_PREFIX PREFIXED()
+#endif
 #include "fmi3Functions.h"
 
 #define STATUS(success) ((success) ? fmi3OK : fmi3Error)

@@ -1,0 +1,103 @@
+"""FMPy as an importer, with one way to drive an FMU of any version."""
+
+import ctypes
+import tempfile
+from contextlib import contextmanager
+
+import fmpy
+import numpy as np
+
+from adaptive_house.description import load_house
+from adaptive_house.fmi.tables import conditions_from
+from adaptive_house.inputs import read_weather
+from tests.support import FAMILY_HOUSE, ROOT
+
+HOUSE = load_house(FAMILY_HOUSE)
+WINTER = ROOT / "examples" / "paris-winter.csv"
+KINDS = [(1, "native"), (2, "native"), (3, "native"), (2, "python")]
+
+
+class Instance:
+    def __init__(self, folder):
+        self.description = description = fmpy.read_model_description(folder)
+        self.version = int(description.fmiVersion[0])
+        self.fmu = fmpy.instantiate_fmu(folder, description)
+        if (
+            self.version == 1
+        ):  # FMPy 0.3.32 reads these two statuses as strings, and crashes on errors
+            for name in ("fmi1InitializeSlave", "fmi1DoStep"):
+                self.fmu._functions[name].restype = ctypes.c_int
+        self.references = {each.name: each.valueReference for each in description.modelVariables}
+        self.inputs, self.outputs = (
+            [each.name for each in description.modelVariables if each.causality == causality]
+            for causality in ("input", "output")
+        )
+        self.time_s = 0.0
+
+    def set(self, values):
+        setter = self.fmu.setFloat64 if self.version == 3 else self.fmu.setReal
+        setter([self.references[name] for name in values], list(values.values()))
+
+    def get(self):
+        getter = self.fmu.getFloat64 if self.version == 3 else self.fmu.getReal
+        values = getter([self.references[name] for name in self.outputs])
+        return dict(zip(self.outputs, values, strict=True))
+
+    def initialise(self):
+        if self.version == 1:
+            self.fmu.initialize()
+            return
+        if self.version == 2:
+            self.fmu.setupExperiment()
+        self.fmu.enterInitializationMode()
+        self.fmu.exitInitializationMode()
+
+    def step(self, step_s, values=None):
+        """Set those of `values` that are inputs, step, and return every output."""
+        self.set({name: values[name] for name in self.inputs if name in (values or ())})
+        self.fmu.doStep(self.time_s, step_s)
+        self.time_s += step_s
+        return self.get()
+
+    def saved_bytes(self):
+        state = self.fmu.getFMUState()
+        serialised = self.fmu.serializeFMUState(state)
+        self.fmu.freeFMUState(state)
+        return serialised
+
+    def load_bytes(self, serialised):
+        state = self.fmu.deserializeFMUState(serialised)
+        self.fmu.setFMUState(state)
+        self.fmu.freeFMUState(state)
+
+
+@contextmanager
+def running(path, starts=None, initialise=True):
+    with tempfile.TemporaryDirectory() as folder:
+        instance = Instance(fmpy.extract(path, folder))
+        try:
+            instance.set(starts or {})
+            if initialise:
+                instance.initialise()
+            yield instance
+        finally:
+            instance.fmu.freeInstance()
+
+
+def winter(house=HOUSE, days=None):
+    return conditions_from(house, read_weather(WINTER), days=days)
+
+
+def input_rows(model, conditions):
+    return [dict(zip(model.inputs, row, strict=True)) for row in model.input_rows(conditions)]
+
+
+def restless_rows(model, conditions):
+    """The weather's inputs, under commands that jump about and overshoot their limits."""
+    random = np.random.default_rng(4)
+    rows = input_rows(model, conditions)
+    for row in rows:
+        for name, command in model.commands.items():
+            share = random.uniform(-0.1, 1.1) * (0.3 if name.endswith("_cool_w") else 1)
+            row[name] = command.low + share * (command.high - command.low)
+    return rows
