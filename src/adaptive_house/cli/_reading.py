@@ -1,8 +1,11 @@
 """Options shared by the commands that read users' files. Each fills a field of `ReadOptions`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+if TYPE_CHECKING:
+    from adaptive_house.inputs import ReadOptions
 
 TimezoneOption = Annotated[
     str | None,
@@ -38,3 +41,24 @@ FillGapsOption = Annotated[
     bool,
     typer.Option("--fill-gaps", help="Copy long gaps and missing dates from other weeks."),
 ]
+
+
+def read_options(
+    timezone: str | None,
+    day_first: bool | None,
+    decimal_comma: bool | None,
+    stamps_at_end: bool,
+    fill_gaps: bool = False,
+    **others: Any,
+) -> "ReadOptions":
+    """The options above, in their order, with any other field by name."""
+    from adaptive_house.inputs import ReadOptions
+
+    return ReadOptions(
+        timezone=timezone,
+        day_first=day_first,
+        decimal_comma=decimal_comma,
+        stamps_at_end=stamps_at_end,
+        fill_gaps=fill_gaps,
+        **others,
+    )

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from adaptive_house.replay import Scenario
 
 HouseArgument = Annotated[Path, typer.Argument(metavar="HOUSE", help="The house file.")]
-WeatherOption = Annotated[Path, typer.Option("--weather", help="A weather file.")]
+WeatherOption = Annotated[
+    Path, typer.Option("--weather", help="A weather file, or the service's store.")
+]
 StartOption = Annotated[
     str,
     typer.Option("--start", metavar="DATE", help="2024-01-15 or 2024-01-15T06:00, site's clock."),
@@ -64,16 +66,18 @@ def read_scenario(
     warm_up_days: float,
 ) -> "Scenario":
     from adaptive_house.inputs import read_load, read_prices, read_weather
+    from adaptive_house.live.records import is_store, recorded_inputs
     from adaptive_house.replay import make_scenario
 
     first = parse_start(start)
     options = replace(options, default_timezone=house.site.timezone)
-    return make_scenario(
-        house,
-        read_weather(weather, options),
-        first,
-        days,
-        read_prices(prices.path, prices.options(options, "price")) if prices.path else None,
-        read_load(load.path, load.options(options, "load")) if load.path else None,
-        warm_up_days,
+    climate, spot, used = (
+        recorded_inputs(weather, options)
+        if is_store(weather)
+        else (read_weather(weather, options), None, None)
     )
+    if prices.path:
+        spot = read_prices(prices.path, prices.options(options, "price"))
+    if load.path:
+        used = read_load(load.path, load.options(options, "load"))
+    return make_scenario(house, climate, first, days, spot, used, warm_up_days)

@@ -12,6 +12,7 @@ from adaptive_house.cli._reading import (
     FillGapsOption,
     StampsAtEndOption,
     TimezoneOption,
+    read_options,
 )
 from adaptive_house.errors import InputError
 
@@ -75,7 +76,7 @@ def command(
     Left and right are as seen from outside.
     """
     from adaptive_house.description import load_house
-    from adaptive_house.inputs import ReadOptions, read_weather
+    from adaptive_house.inputs import read_weather
     from adaptive_house.regulations import cm, cm_options
     from adaptive_house.regulations.cm_climate import find_territory
 
@@ -84,13 +85,7 @@ def command(
         raise InputError(f"--target-cm: {target_cm:g} is not a Cm; give one above 0, up to 1")
     described = load_house(house) if house else None
     openings = cm_options.openings_from(context.params, described, house)
-    options = ReadOptions(
-        timezone=timezone,
-        day_first=day_first,
-        decimal_comma=decimal_comma,
-        stamps_at_end=stamps_at_end,
-        fill_gaps=fill_gaps,
-    )
+    options = read_options(timezone, day_first, decimal_comma, stamps_at_end, fill_gaps)
     climate = read_weather(weather, options)
     results = cm.shade_all(openings, place, climate)
     latitudes_deg = {str(weather): climate.latitude_deg}

@@ -46,19 +46,12 @@ def command(
 ) -> None:
     """Make one plan from a given state, taking the files as the forecast."""
     from adaptive_house.description import load_house
-    from adaptive_house.inputs import ReadOptions
     from adaptive_house.replay.one_plan import one_plan, plan_rows
     from adaptive_house.replay.run import write_rows
     from adaptive_house.report.plan import plan_table, write_plan_report
 
     house = load_house(house_file)
-    options = ReadOptions(
-        timezone=timezone,
-        day_first=day_first,
-        decimal_comma=decimal_comma,
-        stamps_at_end=stamps_at_end,
-        fill_gaps=fill_gaps,
-    )
+    options = reading.read_options(timezone, day_first, decimal_comma, stamps_at_end, fill_gaps)
     scenario = given.read_scenario(
         house,
         weather,

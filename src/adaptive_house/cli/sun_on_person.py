@@ -12,6 +12,7 @@ from adaptive_house.cli._reading import (
     FillGapsOption,
     StampsAtEndOption,
     TimezoneOption,
+    read_options,
 )
 from adaptive_house.errors import InputError
 
@@ -43,17 +44,11 @@ def command(
     from adaptive_house.description.site import Site
     from adaptive_house.description.toml import validate
     from adaptive_house.files import write_atomic
-    from adaptive_house.inputs import ReadOptions, read_weather
+    from adaptive_house.inputs import read_weather
     from adaptive_house.physics import Conditions
     from adaptive_house.physics.outdoors import sun_on_person
 
-    options = ReadOptions(
-        timezone=timezone,
-        day_first=day_first,
-        decimal_comma=decimal_comma,
-        stamps_at_end=stamps_at_end,
-        fill_gaps=fill_gaps,
-    )
+    options = read_options(timezone, day_first, decimal_comma, stamps_at_end, fill_gaps)
     file = read_weather(weather, options)
     if file.latitude_deg is not None and file.longitude_deg is not None:
         if latitude is not None or longitude is not None:

@@ -7,6 +7,7 @@ from adaptive_house.physics import Model
 from adaptive_house.physics.signals import Action, Cycling
 
 RUNNING_SHARE = 0.01  # of an action's scale; less than this is standby
+NEARLY_SHARE = 0.03  # and a wish this near to a possible value is simply rounded to it
 
 
 class Bound(NamedTuple):
@@ -75,30 +76,27 @@ class Restraints:
 
     def choices(self, name: str, wanted: float, time_s: int) -> list[Bound]:
         """What the device can really do around `wanted`, the nearest first; none if it just can."""
-        action, next_s = self._actions[name], time_s + self._step_s
-        if action.levels:
-            below = max(
-                (level for level in action.levels if level <= wanted), default=action.levels[0]
-            )
-            above = min((level for level in action.levels if level >= wanted), default=below)
-            until_s = max(next_s, time_s + action.rest_s)
-            nearest = sorted({below, above}, key=lambda level: abs(level - wanted))
-            return [
-                Bound(name, level, level, next_s if level == self.last.get(name) else until_s)
-                for level in nearest
-            ]
+        action = self._actions[name]
         if action.min_running:
             return self._on_or_off(action, wanted, time_s)
-        last = self.last.get(name, wanted)
-        if abs(wanted - last) < action.dead_band and not self._reaches_stop(action, wanted, last):
-            return [Bound(name, last, last, next_s)]
-        return []
-
-    @staticmethod
-    def _reaches_stop(action: Action, wanted: float, last: float) -> bool:
-        """A blind that is nearly open or nearly shut may go the rest of the way."""
-        near = 0.01 * action.scale
-        return abs(wanted - last) > near and min(wanted, action.scale - wanted) < near
+        if not action.levels and not action.dead_band:
+            return []
+        last, near = self.last.get(name, wanted), NEARLY_SHARE * action.scale
+        options = action.levels or (
+            max(last - action.dead_band, action.low),
+            last,
+            min(last + action.dead_band, action.high),
+        )
+        if not action.levels and not options[0] <= wanted <= options[-1]:
+            return []
+        below = max((option for option in options if option <= wanted), default=options[0])
+        above = min((option for option in options if option >= wanted), default=below)
+        nearest = sorted({below, above}, key=lambda option: abs(option - wanted))
+        if abs(nearest[0] - wanted) < near:
+            return [Bound(name, nearest[0], nearest[0], time_s + self._step_s)]
+        # Staying is held as long as moving, or putting the move off would always look free.
+        until_s = time_s + max(self._step_s, action.rest_s)
+        return [Bound(name, option, option, until_s) for option in nearest]
 
     def _on_or_off(self, action: Action, wanted: float, time_s: int) -> list[Bound]:
         on_s = off_s = float(self._step_s)

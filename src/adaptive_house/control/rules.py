@@ -95,6 +95,9 @@ class Rules:
             inside_k = min(INSIDE_BAND_K, (high_c - low_c) / 2)
             target_c = low_c + inside_k if outlet.mode == "heat" else high_c - inside_k
             power_w = float(np.clip((target_c - later[index]) / slope, 0, outlet.rating_w))
+            if power_w and not low_c <= later[index] <= high_c:
+                # Too little for the machine is no reason to leave it off and the band behind.
+                power_w = max(power_w, self._model.actions[outlet.signal].min_running)
             later[index] += slope * power_w  # the zone's next machine covers only what is left
             commands[outlet.signal] = power_w
             air_over_felt_k = now[f"{zone}_temp_c"] - felt[index]

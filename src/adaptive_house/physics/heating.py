@@ -55,6 +55,8 @@ def _add_machine(sheet: Builder, name: str, section: Machine, own: list[Outlet])
     key = f"heat_pumps.{name}" if is_pump else f"heaters.{name}"
     machine = sheet.values(key, section)
     ratings_w = {outlet.signal: getattr(machine, f"{outlet.mode}ing_w") for outlet in own}
+    # Behind a thermostat, it is the thermostat that cycles the machine, not the plan.
+    min_share = {"power": section.min_power_share, "relay": 1.0, "setpoint": 0.0}
     actions = {
         outlet: sheet.control(
             outlet.signal,
@@ -62,7 +64,7 @@ def _add_machine(sheet: Builder, name: str, section: Machine, own: list[Outlet])
             start=0.0,
             low=0.0,
             high=ratings_w[outlet.signal],
-            min_running=outlet.rating_w * (section.drive == "relay" or section.min_power_share),
+            min_running=outlet.rating_w * min_share[section.drive],
             # Enough that free electricity is not turned into heat that nobody needs.
             use_kwh=0.01 * outlet.rating_w / 1000,
         )
@@ -85,7 +87,7 @@ def _add_machine(sheet: Builder, name: str, section: Machine, own: list[Outlet])
             if outlet.zone == zone
         )
         sheet.heat_w[zone] += _emit(sheet, f"{zone}_{name}", supplied_w, lag_h)
-    if section.min_on_minutes or section.min_off_minutes:
+    if section.drive != "setpoint" and (section.min_on_minutes or section.min_off_minutes):
         on_s, off_s = 60 * section.min_on_minutes, 60 * section.min_off_minutes
         sheet.cycling.append(Cycling(name, tuple(ratings_w), on_s, off_s))
 

@@ -62,7 +62,7 @@ def windows(sheet: Builder) -> None:
                 high=1.0,
                 levels=(0.0, 1.0) if section.blind.open_or_closed else (),
                 move_kwh=0.02,
-                use_kwh=-0.005,  # people like to see out
+                use_kwh=-0.01,  # people like to see out
                 dead_band=0.2,
                 rest_s=3600.0,
             )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Protocol
 
 from adaptive_house.description import House
-from adaptive_house.physics import Conditions
+from adaptive_house.physics import Conditions, Model
 
 METERS = (
     "outdoor_temp_c",
@@ -41,3 +41,14 @@ def sensor_names(house: House) -> list[str]:
 
 def sensed(house: House, signals: Mapping[str, float]) -> dict[str, float]:
     return {name: signals[name] for name in sensor_names(house) if name in signals}
+
+
+class Sensors:
+    """What a well-instrumented home measures: no wall, no sun, and no count of people."""
+
+    def __init__(self, house: House) -> None:
+        states = [name for name, state in Model(house).states.items() if state.sensor_noise]
+        self.names = [*states, *(f"{name}_temp_c" for name in house.boundaries), *METERS]
+
+    def read(self, signals: Mapping[str, float]) -> dict[str, float]:
+        return {name: signals[name] for name in self.names if name in signals}

@@ -6,7 +6,8 @@ from time import perf_counter
 
 from adaptive_house.control import Controller, Decision, Strategy
 from adaptive_house.errors import InputError, suggest
-from adaptive_house.plants import PlantFactory, RcPlant, sensed
+from adaptive_house.plants import PlantFactory, RcPlant
+from adaptive_house.plants.base import Sensors
 from adaptive_house.replay.foresight import Foresight
 from adaptive_house.replay.run import Recorder, Run
 from adaptive_house.replay.scenario import Scenario
@@ -43,7 +44,7 @@ def replay(
     house, first = scenario.house, scenario.warm_up_steps
     strategy = CONTROLLERS[check_controller(name)]
     controller = controller or Controller(house)
-    foresight = Foresight(scenario, seed)
+    foresight, sensors = Foresight(scenario, seed), Sensors(house)
     recorder = Recorder(house, scenario.time_at(first), scenario.steps)
     means: dict[str, float] = {}
     with closing(plant(house, scenario.conditions())) as building:
@@ -53,7 +54,7 @@ def replay(
             foresee = foresight.perfect if counted and name == "perfect" else foresight.realistic
             states, forecast = building.states(), foresee(index)
             started = perf_counter()
-            decision = controller.step(forecast.start, sensed(house, means | states), forecast)
+            decision = controller.step(forecast.start, sensors.read(means | states), forecast)
             step_ms = 1000 * (perf_counter() - started)
             orders = decision.commands | decision.setpoints
             means = building.step(orders)
