@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from adaptive_house.calibration.checks import without_spikes
 from adaptive_house.calibration.fitting import fit
 from adaptive_house.calibration.history import History
 from adaptive_house.calibration.predictor import Predictor
@@ -19,6 +20,7 @@ HELD_OUT_DAYS = 2
 LEAD_H = 24
 BETTER_BY = 0.1  # of the present error
 BETTER_BY_K = 0.01
+MOST_AT_LIMITS = 0.25  # of the unknowns
 WIDEST_HEAT_LOSS_RATIO = 2.0  # between the ends of its interval
 
 
@@ -37,6 +39,11 @@ class Proposal:
     heat_loss_w_k: float | None = None
 
 
+def _is_air_capacity(key: str) -> bool:
+    """It sets how the room answers to heat, so at a limit it points to a wrong heat signal."""
+    return key.startswith("zones.") and key.endswith(".capacity_j_k")
+
+
 def recalibrate(house: House, history: History, original: House | None = None) -> Proposal:
     """Fit all but the last two days, and judge both houses on forecasts over those two.
 
@@ -48,7 +55,8 @@ def recalibrate(house: House, history: History, original: House | None = None) -
     too_short = Proposal(False, house, f"it takes {LEAST_DAYS} days of readings to recalibrate")
     if "outdoor_temp_c" not in columns:
         return too_short
-    values = values_of(house)
+    read = ["outdoor_temp_c", *(f"{zone}_temp_c" for zone in house.zones)]
+    columns, values = without_spikes(columns, read)[0], values_of(house)
     unknowns = [each for each in unknowns_of(original or house) if each.key in values]
     predictor = Predictor(house, [each.key for each in unknowns])
     record = record_of(predictor.model, columns, start_s, history.step_s)
@@ -60,15 +68,18 @@ def recalibrate(house: House, history: History, original: House | None = None) -
     def error_k(scorer: Scorer) -> float:
         return rms(scorer.errors_ahead_k(split, len(record), LEAD_H * day // 24))
 
-    found = fit(predictor, record[:split], unknowns, values)
+    found = fit(predictor, record[:split], unknowns)
     present = np.array([values[each.key] for each in unknowns])
     old_k = error_k(Scorer(predictor, record, present, learnt=split))
     new_k = error_k(Scorer(predictor, record, found.p, found.levels))
     loss_w_k, low_w_k, high_w_k = heat_loss(found)
     errors = f"{new_k:.2f} K against {old_k:.2f} K on the last {HELD_OUT_DAYS} days"
+    pinned = [each.key for each in unknowns if each.at_limit(found.values[each.key])]
     adopted = False
     if not new_k < old_k - max(BETTER_BY * old_k, BETTER_BY_K):
         reason = f"the new model predicts no better: {errors}"
+    elif len(pinned) > MOST_AT_LIMITS * len(unknowns) or any(map(_is_air_capacity, pinned)):
+        reason = f"the new model is not physical: {', '.join(pinned)} ended at the limit"
     elif high_w_k > WIDEST_HEAT_LOSS_RATIO * low_w_k:
         reason = f"these days leave the heat loss open, from {low_w_k:.0f} to {high_w_k:.0f} W/K"
     else:

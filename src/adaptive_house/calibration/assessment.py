@@ -1,13 +1,15 @@
 """From a fit to its figures and its warnings."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
-from adaptive_house.calibration import uncertainty
+from adaptive_house.calibration import checks, result, uncertainty
 from adaptive_house.calibration.fitting import Fit
 from adaptive_house.calibration.record import Record
-from adaptive_house.calibration.result import Calibration, Estimate
 from adaptive_house.calibration.scores import Scorer, rms
-from adaptive_house.calibration.unknowns import rounded
+from adaptive_house.calibration.unknowns import Unknown, rounded
 from adaptive_house.errors import InputError
 
 LEAST_READINGS = 12
@@ -28,7 +30,29 @@ def split_of(record: Record, holdout: float) -> int:
     return int(usable[kept]) if kept < len(usable) else len(record)
 
 
-def assess(fit: Fit, record: Record, split: int) -> Calibration:
+def _verdict(unknown: Unknown, value: float, low: float, high: float, *, flat: bool) -> str:
+    if flat and ("capacity" in unknown.key or "lag" in unknown.key):
+        return result.UNIDENTIFIED
+    if unknown.at_limit(value):
+        return result.AT_LIMIT
+    if low <= 0:
+        return result.NEGLIGIBLE if high < 2 * unknown.usual else result.UNIDENTIFIED
+    if high > 4 * low or (high == unknown.high and high > 2 * low):
+        return result.UNIDENTIFIED
+    return result.ROUGH if high > 1.5 * low else result.IDENTIFIED
+
+
+def _estimates(fit: Fit, values: dict[str, float], *, flat: bool) -> list[result.Estimate]:
+    ranges = uncertainty.intervals(fit)
+    return [
+        result.Estimate(each.key, each.usual, *found, _verdict(each, *found, flat=flat))
+        for each in fit.unknowns
+        for found in [(values[each.key], *ranges[each.key])]
+    ]
+
+
+def assess(fit: Fit, record: Record, split: int, rivals: Sequence[Fit] = ()) -> result.Calibration:
+    """Judge a fit of the rows before `split`. Its heat-loss interval spans those of `rivals`."""
     house, count = fit.predictor.model.house, len(record)
     scorer = Scorer(fit.predictor, record, fit.p, fit.levels)
     simulated_c = np.vstack([scorer.replayed(0, split), scorer.free_run(split, count)])
@@ -36,18 +60,18 @@ def assess(fit: Fit, record: Record, split: int) -> Calibration:
     first = split if split < count else 0
     steps = max(min(LONGEST_LEAD_H * 3600 // record.step_s, (count - first) // 2), 1)
     ahead_k, later_c = scorer.errors_ahead_k(first, count, steps), record.measured_c[first:]
-    values, ranges = rounded(fit.unknowns, fit.values), uncertainty.intervals(fit)
-    loss_w_k, low_w_k, high_w_k = uncertainty.heat_loss(fit)
-    return Calibration(
+    values = rounded(fit.unknowns, fit.values)
+    losses_w_k = np.array([uncertainty.heat_loss(each) for each in (fit, *rivals)])
+    step_errors = np.full(fit.counted.shape, np.nan)
+    step_errors[fit.counted] = fit.errors
+    found = result.Calibration(
         house=house.with_values(values),
         rmse_fit_k=rms(errors_k[:split]),
         rmse_holdout_k=rms(errors_k[split:]),
-        heat_loss_w_k=loss_w_k,
-        heat_loss_interval_w_k=(low_w_k, high_w_k),
+        heat_loss_w_k=float(losses_w_k[0, 0]),
+        heat_loss_interval_w_k=(float(losses_w_k.min()), float(losses_w_k.max())),
         warnings=[],
-        estimates=[
-            Estimate(u.key, u.usual, values[u.key], *ranges[u.key], "") for u in fit.unknowns
-        ],
+        estimates=_estimates(fit, values, flat=checks.is_flat(record.measured_c[:split])),
         times_s=record.times_s,
         split=split,
         measured_c=dict(zip(house.zones, record.measured_c.T, strict=True)),
@@ -55,5 +79,7 @@ def assess(fit: Fit, record: Record, split: int) -> Calibration:
         lead_h=np.arange(1, steps + 1) * record.step_s / 3600,
         lead_rmse_k=np.array([rms(ahead_k[:, step]) for step in range(steps)]),
         unchanged_rmse_k=np.array([rms(later_c[n:] - later_c[:-n]) for n in range(1, steps + 1)]),
-        step_errors=fit.errors,
+        step_errors=step_errors,
+        step_s=fit.step_s,
     )
+    return replace(found, warnings=list(checks.doubts(found, record)))

@@ -1,6 +1,6 @@
 """The fit itself: least squares on prediction errors, in turn with the noise that weighs them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +12,13 @@ from adaptive_house.calibration.record import Record
 from adaptive_house.calibration.unknowns import Unknown
 
 MOST_ROUNDS = 8
-MOST_ROWS = 10_000  # beyond this the fit takes several steps as one, up to an hour
+STIFFNESSES = (10.0, 10.0, 3.0)
+MOST_ROWS = 15_000
 SETTLED = 1.0  # a round that gains less log-likelihood than this is the last
+_ROWS_FOR_LATENESS = 1000
+_LATENESS_NEEDS = (
+    20.0  # of deviance; well beyond chance, as a fit's noise model is never quite right
+)
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,9 @@ class Fit:
     levels: np.ndarray
     errors: np.ndarray
     """One-step errors in standard deviations, in time order."""
+    counted: np.ndarray
+    """Where they belong, by step and zone."""
+    step_s: int
     slopes: np.ndarray
     """Their derivatives by the coordinates."""
     deviance: float
@@ -46,59 +54,87 @@ class _Squares:
     """The sum to minimise while the filter is held: the errors, then each unknown's pull home."""
 
     def __init__(
-        self, predictor: Predictor, record: Record, unknowns: Sequence[Unknown], held: Filter
+        self,
+        predictor: Predictor,
+        record: Record,
+        unknowns: Sequence[Unknown],
+        held: Filter,
+        stiffness: float,
     ) -> None:
         self._predictor, self._record, self._unknowns = predictor, record, unknowns
         self._filter = held.start, held.fading, held.gains
-        self._counts = held.weights > 0
-        self.weights = held.weights[self._counts]
-        self._pulls = np.array([1 / each.spread for each in unknowns])
+        self.counted = held.weights > 0
+        self.weights = held.weights[self.counted]
+        self._pulls = np.array([stiffness / each.spread for each in unknowns])
 
     def terms(self, coordinates: np.ndarray) -> np.ndarray:
         p = _values(self._unknowns, coordinates)
-        errors = self._predictor.follow(self._record, p, *self._filter)[0][self._counts]
+        errors = self._predictor.follow(self._record, p, *self._filter)[0][self.counted]
         # A trial far from the last may make the held filter diverge; it is then simply rejected.
         errors = np.clip(np.nan_to_num(errors, nan=1e6), -1e6, 1e6)
         return np.r_[errors * self.weights, coordinates * self._pulls]
 
     def slopes(self, coordinates: np.ndarray) -> np.ndarray:
         p = _values(self._unknowns, coordinates)
-        by_p = self._predictor.derive(self._record, p, *self._filter)[self._counts]
+        by_p = self._predictor.derive(self._record, p, *self._filter)[self.counted]
         chain = [each.slope(at) for each, at in zip(self._unknowns, coordinates, strict=True)]
         return np.vstack([by_p * chain * self.weights[:, None], np.diag(self._pulls)])
 
 
 def fit(
-    predictor: Predictor,
-    record: Record,
-    unknowns: Sequence[Unknown],
-    start: Mapping[str, float] | None = None,
-    levels: np.ndarray = USUAL_LEVELS,
+    predictor: Predictor, record: Record, unknowns: Sequence[Unknown], after: Fit | None = None
 ) -> Fit:
-    """Fit `unknowns`, from the values in `start` where it has them."""
-    if (factor := min(-(-len(record) // MOST_ROWS), 3600 // record.step_s)) > 1:
-        record = record.coarser(factor)
-    at = np.array([each.coordinate((start or {}).get(each.key, each.usual)) for each in unknowns])
-    bounds = np.array(
-        [[each.coordinate(each.low), each.coordinate(each.high)] for each in unknowns]
-    )
-    for _ in range(MOST_ROUNDS):
+    """Fit `unknowns` from their usual values, or carry on `after` a fit that had them."""
+    record = record.within(MOST_ROWS)
+    start = after.values if after else {}
+    levels = after.levels if after else USUAL_LEVELS
+    at = np.array([each.coordinate(start.get(each.key, each.usual)) for each in unknowns])
+    bounds = np.array([[u.coordinate(u.low), u.coordinate(u.high)] for u in unknowns]).T
+    # From afar, the pull home starts strong. Like parts then move together, where otherwise one
+    # wall would take all the blame and leave the fit in a false minimum.
+    for stiffness in (() if after else STIFFNESSES) + (1.0,) * MOST_ROUNDS:
         errors = Errors(predictor, record, _values(unknowns, at))
         levels = errors.likeliest_levels(levels)
-        squares = _Squares(predictor, record, unknowns, errors.filter(levels))
+        squares = _Squares(predictor, record, unknowns, errors.filter(levels), stiffness)
         before = np.sum(squares.terms(at) ** 2) / 2
         # Shifted, because the first trust region is as large as the start is far from zero.
         found = least_squares(
             lambda shifted, squares=squares: squares.terms(shifted - 1),
             at + 1,
             lambda shifted, squares=squares: squares.slopes(shifted - 1),
-            bounds=tuple(bounds.T + 1),
-            ftol=0.05 / before,
-            max_nfev=12,
+            bounds=tuple(bounds + 1),
+            ftol=0.05 / (before + 1),
+            max_nfev=12 if stiffness == 1 else 5,
         )
         at = found.x - 1
-        if before - found.cost < SETTLED:
+        if stiffness == 1 and before - found.cost < SETTLED:
             break
     count = len(squares.weights)
     deviance = np.sum(found.fun[:count] ** 2) - 2 * np.sum(np.log(squares.weights))
-    return Fit(predictor, unknowns, at, levels, found.fun[:count], found.jac[:count], deviance)
+    return Fit(
+        predictor,
+        unknowns,
+        at,
+        levels,
+        found.fun[:count],
+        squares.counted,
+        record.step_s,
+        found.jac[:count],
+        deviance,
+    )
+
+
+def likeliest_lateness(predictor: Predictor, record: Record, unknowns: Sequence[Unknown]) -> float:
+    """How far into its step a reading was taken: 0, or 0.5 for a mean, or 1 for its end.
+
+    Few logs say. Taken wrongly, the air seems to answer before the heat, which no house can do.
+    """
+    part = record[record.busiest(_ROWS_FOR_LATENESS)]
+    best = prompt = fit(predictor, part, unknowns)
+    found = 0.0
+    for lateness in (0.5, 1.0):
+        late = fit(predictor, part.read_late(lateness), unknowns)
+        if late.deviance > min(best.deviance, prompt.deviance - _LATENESS_NEEDS):
+            break
+        best, found = late, lateness
+    return found

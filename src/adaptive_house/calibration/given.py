@@ -1,11 +1,13 @@
 """Calibrating a house that has a file, and running one free."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
+from adaptive_house.calibration import checks
 from adaptive_house.calibration.assessment import assess, split_of
-from adaptive_house.calibration.fitting import fit
+from adaptive_house.calibration.fitting import fit, likeliest_lateness
 from adaptive_house.calibration.predictor import Predictor
 from adaptive_house.calibration.record import record_of
 from adaptive_house.calibration.result import Calibration
@@ -27,9 +29,17 @@ def fit_house(
     """
     unknowns = unknowns_of(house)
     predictor = Predictor(house, [each.key for each in unknowns])
+    read = ["outdoor_temp_c", *(f"{zone}_temp_c" for zone in house.zones)]
+    columns, warnings = checks.without_spikes(columns, read)
+    warnings += checks.absent_signals(
+        house, {k for k, v in columns.items() if np.isfinite(v).any()}
+    )
     record = record_of(predictor.model, columns, start_s, step_s)
     split = split_of(record, holdout)
-    return assess(fit(predictor, record[:split], unknowns), record, split)
+    lateness = likeliest_lateness(predictor, record[:split], unknowns)
+    record = record.read_late(lateness)
+    result = assess(fit(predictor, record[:split], unknowns), record, split)
+    return replace(result, warnings=[*warnings, *checks.lateness(lateness), *result.warnings])
 
 
 def free_run(

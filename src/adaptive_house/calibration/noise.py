@@ -82,6 +82,7 @@ class Errors:
         errors = record.measured_c - predictor.run(record, p, self._start)[:, : self._zones]
         read = np.isfinite(errors)
         self._counts = read & record.usable[:, None]
+        self._busiest = record.busiest(_ROWS_FOR_LEVELS)
         self._rows = np.column_stack([np.nan_to_num(errors), read, record.gap])
 
     def _filtered(self, levels: np.ndarray, rows: slice) -> tuple[float, list[np.ndarray]]:
@@ -106,10 +107,7 @@ class Errors:
 
     def likeliest_levels(self, levels: np.ndarray, iterations: int = 6) -> np.ndarray:
         """Fisher scoring from `levels`, on the stretch of the record that has most readings."""
-        so_far = np.append(0, np.cumsum(self._counts.sum(axis=1)))
-        length = min(_ROWS_FOR_LEVELS, len(self._rows))
-        first = int(np.argmax(so_far[length:] - so_far[:-length]))
-        rows = slice(first, first + length)
+        rows = self._busiest
 
         def terms(levels: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
             _, (errors, variances, _) = self._filtered(levels, rows)

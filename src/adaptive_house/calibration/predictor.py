@@ -9,10 +9,13 @@ import numpy as np
 from adaptive_house.calibration.record import Record
 from adaptive_house.calibration.scan import Scan
 from adaptive_house.description import House
+from adaptive_house.errors import InputError
 from adaptive_house.physics import Model
 from adaptive_house.physics.compiled import Compiled, column, function
 from adaptive_house.physics.heat_loss import heat_loss_expr
 from adaptive_house.physics.signals import Expr
+
+MOST_STATES = 40
 
 
 class Predictor:
@@ -29,6 +32,12 @@ class Predictor:
         thermal = [name for name in model.states if not name.endswith("_co2_ppm")]
         self.states = [model.states[name] for name in dict.fromkeys([*rooms, *thermal])]
         self.size = len(self.states) + self.zones
+
+        if keys and self.size > MOST_STATES:
+            raise InputError(
+                f"{house.name}: too large to calibrate, as its walls, nodes, emitters and twice "
+                f"its zones come to {self.size}, over {MOST_STATES}; merge alike walls"
+            )
 
         self._p = column([model.parameters[key].expr for key in keys])
         self._u = ca.vertcat(model.a, model.w)

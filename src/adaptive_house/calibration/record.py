@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
 from adaptive_house.errors import InputError
 from adaptive_house.physics import Conditions, Model
 from adaptive_house.physics.compiled import Compiled, function
-from adaptive_house.physics.heating import outlets
+from adaptive_house.physics.heating import MODES, outlets
 
 WEATHER = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
 
@@ -47,22 +48,44 @@ class Record:
         """The rows that hold a reading which a known step leads to."""
         return np.isfinite(self.measured_c).any(axis=1) & ~np.append(True, self.gap[:-1])
 
-    def coarser(self, factor: int) -> "Record":
-        """The same with `factor` steps taken as one."""
+    def busiest(self, count: int) -> slice:
+        """The `count` adjoining rows that hold most readings; the latest such."""
+        so_far, count = np.append(0, np.cumsum(self.usable)), min(count, len(self))
+        last = len(self) - int(np.argmax((so_far[count:] - so_far[:-count])[::-1]))
+        return slice(last - count, last)
+
+    def read_late(self, lateness: float) -> "Record":
+        """With the drivers between readings that were taken this share of a step late."""
+        if not lateness:
+            return self
+        later = np.minimum(np.arange(len(self)) + 1, len(self) - 1)
+        drivers = (1 - lateness) * self.drivers + lateness * self.drivers[later]
+        return replace(self, drivers=drivers, gap=self.gap | self.gap[later])
+
+    def without_readings(self, rows: slice) -> "Record":
+        measured_c = self.measured_c.copy()
+        measured_c[rows] = np.nan
+        return replace(self, measured_c=measured_c)
+
+    def within(self, rows: int, longest_step_s: int = 3600) -> "Record":
+        """Several steps taken as one, so as to leave no more than `rows`."""
+        factor = min(-(-len(self) // rows), longest_step_s // self.step_s)
+        if factor <= 1:
+            return self
         count = len(self) // factor
-        rows = slice(count * factor)
+        whole = slice(count * factor)
         return Record(
             self.start_s,
             self.step_s * factor,
-            self.drivers[rows].reshape(count, factor, -1).mean(axis=1),
-            self.measured_c[rows][::factor],
-            self.gap[rows].reshape(count, factor).any(axis=1),
+            self.drivers[whole].reshape(count, factor, -1).mean(axis=1),
+            self.measured_c[whole][::factor],
+            self.gap[whole].reshape(count, factor).any(axis=1),
         )
 
 
 def signals_of(model: Model) -> list[str]:
     """The names under which a log can tell a model what happened. Walls are never read."""
-    powers = (f"{each.zone}_{each.mode}_w" for each in outlets(model.house))
+    powers = (f"{zone}_{mode}_w" for zone in model.house.zones for mode in MODES)
     zones = (f"{zone}_temp_c" for zone in model.house.zones)
     names = [*zones, *model.inputs, *powers, *model.actions, *model.commands, *WEATHER, "away"]
     return list(dict.fromkeys(names))
@@ -117,4 +140,9 @@ def _powers(model: Model, given: Mapping[str, np.ndarray]) -> dict[str, np.ndarr
         if total in given and outlet.signal not in powers:
             alike = (each for each in every if (each.zone, each.mode) == (outlet.zone, outlet.mode))
             powers[outlet.signal] = given[total] - sum(powers.get(e.signal, 0.0) for e in alike)
+    for zone, mode in product(model.house.zones, MODES):  # a source that the house file lacks
+        total, gain = f"{zone}_{mode}_w", f"{zone}_gain_w"
+        if total in given and not any((each.zone, each.mode) == (zone, mode) for each in every):
+            so_far = powers.get(gain, np.nan_to_num(given.get(gain, 0.0)))
+            powers[gain] = so_far + (given[total] if mode == "heat" else -given[total])
     return powers

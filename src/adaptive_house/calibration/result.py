@@ -7,6 +7,9 @@ import numpy as np
 
 from adaptive_house.description import House
 
+IDENTIFIED, ROUGH, UNIDENTIFIED = "identified", "rough", "not identified"
+AT_LIMIT, NEGLIGIBLE = "at its limit", "may be zero"
+
 
 class Estimate(NamedTuple):
     """One fitted number, with its interval."""
@@ -17,6 +20,12 @@ class Estimate(NamedTuple):
     low: float
     high: float
     verdict: str
+
+    def scaled(self, key: str, factor: float) -> "Estimate":
+        start, value, low, high = (
+            factor * n for n in (self.start, self.value, self.low, self.high)
+        )
+        return Estimate(key, start, value, low, high, self.verdict)
 
 
 class Trial(NamedTuple):
@@ -49,5 +58,8 @@ class Calibration:
     unchanged_rmse_k: np.ndarray
     """By lead time, the error of expecting each temperature to stay as it is."""
     step_errors: np.ndarray
-    """The fit's one-step errors in standard deviations, zone after zone."""
+    """The fit's one-step errors in standard deviations, by step and zone; NaN where unread."""
+    step_s: int
+    """Of the fit, which is longer than the log's where that is very long."""
+    structure: str | None = None
     trials: list[Trial] = field(default_factory=list)

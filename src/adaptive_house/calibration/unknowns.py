@@ -33,6 +33,10 @@ class Unknown:
     def value(self, coordinate: float) -> float:
         return self.usual * float(np.exp(coordinate) if self.low else 1 + coordinate)
 
+    def at_limit(self, value: float) -> bool:
+        """A number that may be zero is not at a limit there."""
+        return not self.low * 1.02 <= value <= self.high / 1.02
+
     def slope(self, coordinate: float) -> float:
         """The derivative of `value`."""
         return self.value(coordinate) if self.low else self.usual
@@ -59,7 +63,7 @@ def values_of(house: House) -> dict[str, float]:
 
 
 def unknowns_of(house: House) -> list[Unknown]:
-    """Capacities, conductances, solar gains and lags. What can be taped or is zero stays as it is."""
+    """Capacities, conductances, solar gains and lags. Areas, and what is zero, stay as they are."""
     values = values_of(house)
     return [
         Unknown(key, value, value / FACTOR, min(value * FACTOR, ceiling))

@@ -1,0 +1,164 @@
+"""A house from nothing but a log: the small network that best predicts what it was not shown."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from adaptive_house.calibration import checks, uncertainty
+from adaptive_house.calibration.assessment import assess, split_of
+from adaptive_house.calibration.fitting import Fit, fit, likeliest_lateness
+from adaptive_house.calibration.predictor import Predictor
+from adaptive_house.calibration.record import Record, record_of
+from adaptive_house.calibration.result import Calibration, Trial
+from adaptive_house.calibration.scores import Scorer, rms
+from adaptive_house.calibration.structures import (
+    GAIN_SHARE,
+    HEAT,
+    INDOOR,
+    STRUCTURES,
+    SUN,
+    Structure,
+    furnished,
+    rough_heat_loss_w_k,
+    starting_house,
+)
+from adaptive_house.calibration.unknowns import Unknown
+from adaptive_house.errors import InputError
+
+PARTS = 5
+NODE_COSTS = 0.03  # a node must lower the validation error by this share
+GAIN_NEEDS = 6.0  # of deviance, which chance gives one time in a hundred
+RIVAL_WITHIN = 4.0  # of deviance
+_ROWS_FOR_CHOICE = 2000
+_PROBE = Structure(envelope=True, emitter=True, gain=True)
+
+
+class _Search:
+    def __init__(self, columns: Mapping[str, np.ndarray], start_s: int, step_s: int) -> None:
+        self._columns, self._start_s, self._step_s = columns, start_s, step_s
+        self.loss_w_k = 1.0
+        self.lateness = 0.0
+        self.problem = cache(self._problem)
+
+    def _problem(self, structure: Structure) -> tuple[Predictor, list[Unknown]]:
+        house, unknowns = starting_house(structure, self.loss_w_k, sun=SUN in self._columns)
+        return Predictor(house, [each.key for each in unknowns]), unknowns
+
+    def record(self, structure: Structure) -> Record:
+        model = self.problem(structure)[0].model
+        return record_of(model, self._columns, self._start_s, self._step_s).read_late(self.lateness)
+
+    def fit(self, structure: Structure, record: Record, after: Fit | None = None) -> Fit:
+        predictor, unknowns = self.problem(structure)
+        return fit(predictor, record, unknowns, after)
+
+
+def _sample(record: Record) -> Record:
+    """Enough of a long record to choose a structure on."""
+    record = record.within(_ROWS_FOR_CHOICE, longest_step_s=1800)
+    return record[record.busiest(_ROWS_FOR_CHOICE)]
+
+
+def validation_rmse_k(whole: Fit, record: Record) -> float:
+    """Hide each fifth of the record in turn, fit the rest, and run free through it.
+
+    The first fifth is always shown: without a past, the masses' temperatures are unknown.
+    """
+    usable = np.flatnonzero(record.usable)
+    edges = [*(int(part[0]) for part in np.array_split(usable, PARTS)[1:]), len(record)]
+    errors_k = []
+    for first, end in pairwise(edges):
+        shown = record.without_readings(slice(first + 1, end))
+        blind = fit(whole.predictor, shown, whole.unknowns, whole)
+        simulated_c = Scorer(blind.predictor, record, blind.p, blind.levels).free_run(first, end)
+        errors_k.append(record.measured_c[first:end] - simulated_c)
+    return float(np.nan_to_num(rms(np.vstack(errors_k)), nan=np.inf))
+
+
+def find_house(
+    columns: Mapping[str, np.ndarray],
+    start_s: int,
+    step_s: int,
+    holdout: float = 0.3,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Calibration:
+    """From `living_temp_c`, `outdoor_temp_c`, `living_heat_w` and perhaps `ghi_w_m2`.
+
+    Every choice is made within the fitted part, so the held-out end judges them all.
+    """
+    for name in (INDOOR, "outdoor_temp_c", HEAT):
+        if not np.isfinite(columns.get(name, np.nan)).any():
+            raise InputError(f"the log has no values of {name}; add that column")
+    given = {
+        name: columns[name] for name in (INDOOR, "outdoor_temp_c", HEAT, SUN) if name in columns
+    }
+    given, warnings = checks.without_spikes(given, [INDOOR, "outdoor_temp_c"])
+    plain_house = starting_house(Structure(), 1.0, sun=SUN in given)[0]
+    split = split_of(record_of(Predictor(plain_house).model, given, start_s, step_s), holdout)
+    fitted = {name: values[:split] for name, values in given.items()}
+    if not np.nansum(np.abs(fitted[HEAT])) > 0:
+        raise InputError(
+            "the heating is off throughout the fitted part of the log, and without it nothing "
+            "tells a large house from a small one; give a log with some days of heating"
+        )
+    search = _Search(given, start_s, step_s)
+    search.loss_w_k = rough_heat_loss_w_k(fitted)
+    predictor, unknowns = search.problem(_PROBE)
+    search.lateness = likeliest_lateness(predictor, search.record(_PROBE)[:split], unknowns)
+
+    @cache
+    def sampled(structure: Structure) -> tuple[Fit, Record]:
+        record = _sample(search.record(structure)[:split])
+        return search.fit(structure, record), record
+
+    def shows_gain(without: Fit, with_gain: Fit) -> bool:
+        return bool(with_gain.deviance < without.deviance - GAIN_NEEDS)
+
+    gain = shows_gain(sampled(replace(_PROBE, gain=False))[0], sampled(_PROBE)[0])
+    errors_k: dict[Structure, float] = {}
+    for structure in (replace(each, gain=gain) for each in STRUCTURES):
+        progress(len(errors_k) + 1, len(STRUCTURES) + 2)
+        errors_k[structure] = validation_rmse_k(*sampled(structure))
+    best = min(errors_k, key=lambda each: errors_k[each] * (1 + NODE_COSTS) ** each.nodes)
+
+    progress(len(STRUCTURES) + 1, len(STRUCTURES) + 2)
+    variants = [replace(best, gain=gain) for gain in (False, True)]
+    records = [search.record(each) for each in variants]
+    fits = [
+        search.fit(each, record[:split], sampled(best)[0])
+        for each, record in zip(variants, records, strict=True)
+    ]
+    taken = int(shows_gain(*fits))
+    # The interval spans whatever else the data would bear as well. A steady gain is never ruled
+    # out by being hard to see, and a temperature that does not move rules out no structure.
+    flat = checks.is_flat(fitted[INDOOR])
+    bar = sampled(best)[0].deviance + RIVAL_WITHIN
+    rivals = [fits[1]] + [
+        sampled(each)[0]
+        for each in errors_k
+        if each != best and (flat or sampled(each)[0].deviance < bar)
+    ]
+    result = assess(fits[taken], records[taken], split, rivals)
+    progress(len(STRUCTURES) + 2, len(STRUCTURES) + 2)
+    if SUN not in given:
+        warnings.append(
+            "no sun is given (--sun): its heat counts as noise, and the house cannot foresee it"
+        )
+    load_w = result.house.usage.load_w
+    return replace(
+        result,
+        house=furnished(result.house, given[HEAT], result.heat_loss_w_k),
+        warnings=[*warnings, *checks.lateness(search.lateness), *result.warnings],
+        estimates=[
+            each.scaled("steady gain, W", load_w) if each.key == GAIN_SHARE else each
+            for each in result.estimates
+        ],
+        structure=str(variants[taken]),
+        trials=[
+            Trial(str(each), error_k, uncertainty.heat_loss(sampled(each)[0])[0], each == best)
+            for each, error_k in errors_k.items()
+        ],
+    )
