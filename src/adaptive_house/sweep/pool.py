@@ -1,12 +1,16 @@
 """Running a function over cases so that no case, even by crashing, takes another with it."""
 
 import os
+import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from dataclasses import dataclass
-from multiprocessing import get_context, parent_process
-from threading import Thread
+from functools import partial
+from multiprocessing import get_context
+from multiprocessing.connection import Connection
+from threading import Lock, Thread
 from typing import Any, TypeVar
 
 from adaptive_house.errors import InputError
@@ -14,6 +18,8 @@ from adaptive_house.errors import InputError
 Case = TypeVar("Case")
 Result = TypeVar("Result")
 CONNECT_TIMEOUT_S = 10
+NEW_WORKERS_EVERY_S = 1.0
+_ONE_AT_A_TIME = Lock()
 
 
 @dataclass(frozen=True)
@@ -33,87 +39,122 @@ def run_cases(
     `jobs` local processes do the work (by default one a core; with 1, this process), unless
     `scheduler` gives the address of a Dask cluster.
     """
-    if not cases:
+    waiting = [(index, partial(_attempt, function, case)) for index, case in enumerate(cases)]
+    if not waiting:
         return iter(())
     if scheduler:
-        return _on_cluster(function, cases, scheduler)
+        return _on_cluster(waiting[::-1], scheduler)
     if jobs == 1:
-        return ((index, _attempt(function, case)) for index, case in enumerate(cases))
-    return _on_processes(function, cases, min(jobs or os.cpu_count() or 1, len(cases)))
+        return ((index, work()) for index, work in waiting)
+    return _on_processes(waiting[::-1], jobs or _cores())
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _failure(error: BaseException) -> Failure:
+    if isinstance(error, InputError):
+        return Failure(str(error))
+    if isinstance(error, BrokenProcessPool):
+        return Failure("its process was killed or crashed")
+    return Failure(f"{type(error).__name__}: {error}")
 
 
 def _attempt(function: Callable[[Case], Result], case: Case) -> Result | Failure:
     try:
         return function(case)
-    except InputError as error:
-        return Failure(str(error))
     except Exception as error:
-        return Failure(f"{type(error).__name__}: {error}")
+        return _failure(error)
 
 
-def _end_with_parent() -> None:
-    """A worker whose parent was killed would otherwise wait for work for ever."""
+def _outcome(future: Future[Any]) -> Any:
+    if future.cancelled():
+        return Failure("it was cancelled, or the scheduler was lost")
+    error = future.exception()
+    return future.result() if error is None else _failure(error)
+
+
+def _end_with(lifeline: Connection) -> None:
+    """End this worker, even within a case, once its parent lets go or is killed."""
 
     def watch() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
+        with suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(1)
 
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to answer
     Thread(target=watch, daemon=True).start()
 
 
-def _on_processes(
-    function: Callable[[Case], Result], cases: Sequence[Case], jobs: int
-) -> Iterator[tuple[int, Result | Failure]]:
+def _on_processes(waiting: list[tuple[int, Any]], jobs: int) -> Iterator[tuple[int, Any]]:
     """One pool for each worker: a pool that loses a process fails all the work that it holds."""
-    waiting = list(enumerate(cases))[::-1]
+    context = get_context("spawn")
+    lifeline, held = context.Pipe(duplex=False)
     running: dict[Future[Any], tuple[int, ProcessPoolExecutor]] = {}
     idle: list[ProcessPoolExecutor] = []
     try:
         while waiting or running:
             while waiting and len(running) < jobs:
-                pool = (
-                    idle.pop()
-                    if idle
-                    else ProcessPoolExecutor(1, get_context("spawn"), _end_with_parent)
-                )
-                index, case = waiting.pop()
-                running[pool.submit(_attempt, function, case)] = index, pool
+                pool = idle.pop() if idle else None
+                pool = pool or ProcessPoolExecutor(1, context, _end_with, (lifeline,))
+                index, work = waiting[-1]
+                with suppress(BrokenProcessPool):  # it has lost its process: take another pool
+                    running[pool.submit(work)] = index, pool
+                    waiting.pop()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 index, pool = running.pop(future)
-                if isinstance(future.exception(), BrokenProcessPool):
-                    pool.shutdown()
-                    yield index, Failure("its process was killed or crashed")
-                else:
-                    idle.append(pool)
-                    yield index, future.result()
+                idle.append(pool)
+                yield index, _outcome(future)
     finally:
+        held.close()
         for pool in (*idle, *(pool for _, pool in running.values())):
-            pool.shutdown(wait=not running, cancel_futures=True)
+            pool.shutdown()
+        lifeline.close()
 
 
-def _on_cluster(
-    function: Callable[[Case], Result], cases: Sequence[Case], scheduler: str
-) -> Iterator[tuple[int, Result | Failure]]:
-    """The scheduler hands the work of a lost worker to another."""
+def _alone(work: Callable[[], Result]) -> Result:
+    """IPOPT's linear solver is not safe across the threads of a Dask worker."""
+    with _ONE_AT_A_TIME:
+        return work()
+
+
+def _connect(scheduler: str) -> Any:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client
     except ImportError:
         raise InputError(
             "--scheduler needs Dask; install adaptive-house with its `cluster` extra"
         ) from None
     try:
-        client = Client(scheduler, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+        return Client(scheduler, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"--scheduler: no Dask scheduler at {scheduler} ({error}); check the address"
         ) from None
-    with client:
-        futures = [client.submit(_attempt, function, case, pure=False) for case in cases]
-        indices = {future.key: index for index, future in enumerate(futures)}
-        for future in as_completed(futures, loop=client.loop):
+
+
+def _on_cluster(waiting: list[tuple[int, Any]], scheduler: str) -> Iterator[tuple[int, Any]]:
+    """The scheduler hands the work of a lost worker to another.
+
+    It gets one case for each worker and no more, since it gives up on every case that was queued
+    on a few workers when they died, whichever case killed them.
+    """
+    running: dict[Future[Any], int] = {}
+    with _connect(scheduler) as client:
+        executor = client.get_executor(pure=False)
+        while waiting or running:
             try:
-                outcome = future.result()
-            except Exception as error:  # such as a case that killed one worker after another
-                outcome = Failure(f"{type(error).__name__}: {error}")
-            yield indices[future.key], outcome
+                workers = max(len(client.nthreads()), 1)
+                while waiting and len(running) < workers:
+                    index, work = waiting.pop()
+                    running[executor.submit(partial(_alone, work))] = index
+            except Exception as error:  # Dask has no one class for a connection that is gone
+                raise InputError(
+                    f"--scheduler: lost the Dask scheduler at {scheduler} ({error}); "
+                    "start it and run this again"
+                ) from None
+            for future in wait(running, NEW_WORKERS_EVERY_S, FIRST_COMPLETED).done:
+                yield running.pop(future), _outcome(future)
