@@ -64,3 +64,15 @@ class Posed:
                 np.clip(values, command.low, command.high) / self.stage.model.actions[action].scale
             )
             self.problem.lower[held, column] = self.problem.upper[held, column] = scaled[held]
+
+    def rest_after_next_move(self, action: str) -> None:
+        """A move is followed by a rest, so the plan must not count on creeping on from it."""
+        index = list(self.stage.model.actions).index(action)
+        column, starts_s = self.column(action), self.edges_s[:-1]
+        free = self.problem.lower[:, column] < self.problem.upper[:, column]
+        if free.any():
+            since_s = starts_s - starts_s[free.argmax()]
+            resting = (since_s > 0) & (since_s < self.stage.model.actions[action].rest_s)
+            if free[resting].all():
+                move = self.stage.z.at["moves"].start + self.stage.moving.index(index)
+                self.problem.upper[resting, move] = NEGLIGIBLE / 10

@@ -70,6 +70,8 @@ class Poser:
         for name in self._actions:
             if f"{name}_held" in situation.conditions.signals:
                 posed.hold(name, situation.ahead(f"{name}_held")[edges[:-1]])
+            if stage.model.actions[name].rest_s:
+                posed.rest_after_next_move(name)
 
         actions = np.tile(last_actions, (count, 1))
         if previous is not None:

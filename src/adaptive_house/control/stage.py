@@ -46,7 +46,9 @@ class Stage:
         self.model = model
         self.limits = model.sheet.soft_limits
         actions = list(model.actions.values())
-        self.moving = [index for index, action in enumerate(actions) if action.move_kwh]
+        self.moving = [
+            index for index, action in enumerate(actions) if action.move_kwh or action.rest_s
+        ]
         self.action_scale = np.array([action.scale for action in actions])
         self.state_scale = np.array([state.scale for state in model.states.values()])
         self.state_offset = model.start_state()

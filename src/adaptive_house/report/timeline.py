@@ -25,18 +25,11 @@ class Line(NamedTuple):
 
 def _panels(house: House) -> Iterator[tuple[str, list[Line]]]:
     for zone in house.zones:
-        lines = [Line(f"{zone}_temp_c", "air", True)]
-        if zone in house.comfort and house.comfort[zone].judged_on != "air":
-            lines.append(Line(f"{zone}_felt_c", "felt", True))
+        lines = [
+            Line(f"{zone}_temp_c", "air", True),
+            Line(f"{zone}_operative_c", "operative", True),
+        ]
         yield f"{zone}, °C", [*lines, Line("outdoor_temp_c", "outdoors", True, GREY)]
-    yield (
-        "PMV",
-        [
-            Line(f"{zone}_pmv", zone, True)
-            for zone, comfort in house.comfort.items()
-            if comfort.judged_on != "air"
-        ],
-    )
     yield (
         "Heat, W",
         [
@@ -58,6 +51,8 @@ def _panels(house: House) -> Iterator[tuple[str, list[Line]]]:
     yield "Power, W", flows + [Line("pv_w", "PV", colour=COLOURS[4])] * bool(house.pv)
     yield "Battery", [Line("battery_soc", "charge", True)]
     yield "Price a kWh", [Line("price_import", "buying"), Line("price_export", "selling")]
+    yield "PMV", [Line(f"{zone}_pmv", zone, True) for zone in house.zones]
+    yield "PPD, %", [Line(f"{zone}_ppd_pct", zone, True) for zone in house.zones]
 
 
 def _on_site_clock(house: House, rows: pd.DataFrame) -> pd.DataFrame:
