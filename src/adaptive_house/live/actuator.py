@@ -1,7 +1,7 @@
 """One device: its limits, when it is written to, and when it is left to whoever moved it."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Literal, NamedTuple
 
@@ -54,7 +54,7 @@ class Actuator:
         self._changed_s = self._sent_s = -math.inf
         self._unsure = False  # whether the device got it
         self._reported: float | None = None
-        self._before: float | None = None  # what it reported before the write, until it obeys
+        self._before: float | None = None  # what it reported before the write, until it moves
         self._disobeys = False
 
     def deliverable(self, wanted: float) -> tuple[float, str]:
@@ -111,6 +111,8 @@ class Actuator:
 
     def sent(self, write: Write) -> None:
         self._sent_s, self._unsure = write.time_s, False
+        if self._disobeys:  # it may start to move only now
+            self._changed_s = write.time_s
         if write.kind != "repeat":
             self.memory.writes_today += 1
             self.memory.engaged = write.kind == "change"
@@ -154,14 +156,15 @@ class Actuator:
             return
         if self.value is None:
             return
-        if not self._apart(reported, self.value):
-            self._before, self._disobeys = self.value, False
-        elif self._before is None or self._unsure:  # who set it while nobody saw is not known
-            self._before = reported
-        elif not 0 <= now_s - self._changed_s < SETTLE_S:
-            self._disobeys = not self._apart(reported, self._before)
-            if not self._disobeys and self.command.hold_minutes:
-                self._hold(reported, now_s)
+        astray = self._apart(reported, self.value)
+        if astray and (self._before is None or self._unsure):
+            self._before = reported  # who set it so, while nobody was watching, is not known
+        elif not astray or self._apart(reported, self._before or 0.0):
+            self._before = self.value
+        astray &= not 0 <= now_s - self._changed_s < SETTLE_S
+        self._disobeys = (astray or self._disobeys) and self._before != self.value
+        if astray and not self._disobeys and self.command.hold_minutes:
+            self._hold(reported, now_s)
 
     def _apart(self, one: float, other: float) -> bool:
         return abs(one - other) > self._tolerance
@@ -189,4 +192,4 @@ class Actuator:
         )
 
     def snapshot(self) -> dict[str, Any]:
-        return asdict(self.memory)
+        return dict(vars(self.memory))

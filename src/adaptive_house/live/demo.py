@@ -26,10 +26,12 @@ from adaptive_house.live.service import TICK_S, Service
 from adaptive_house.plants import PlantFactory
 from adaptive_house.plants.fmu import FmuPlant
 from adaptive_house.replay import Run, Scenario, make_scenario, replay
+from adaptive_house.replay.scenario import WARM_UP_DAYS
 
 Season = Literal["winter", "summer"]
 SEASONS: dict[Season, date] = {"winter": date(2015, 2, 13), "summer": date(2015, 6, 29)}
 BASELINES = ("rules", "timer")
+HURRIED_S = 86400  # so that the dashboard has a day to show
 SHOWN_STEP_S = 3.0  # of real time, for each step on the dashboard
 
 
@@ -52,7 +54,7 @@ class Demo:
         self, season: Season, days: float, report: Callable[[str, int, int], None]
     ) -> dict[str, Run]:
         """The service over MQTT as `mpc`, and the baselines replayed on the same FMU."""
-        scenario = paris_scenario(self.house, season, days)
+        scenario = paris_scenario(self.house, season, days, warm_up_days=WARM_UP_DAYS)
         with (
             TemporaryDirectory() as folder,
             lockstep(scenario, self.plant, self.port, Path(folder)) as pair,
@@ -75,7 +77,7 @@ class Demo:
                     say(f"A Paris {season} week: {pair.service.dashboard.url} (Ctrl-C stops it)")
                     say(f"The token for changing its settings is {token}")
                     for index in range(scenario.total_steps):
-                        shown_s = SHOWN_STEP_S * (index * scenario.step_s >= 86400)
+                        shown_s = SHOWN_STEP_S * (index * scenario.step_s >= HURRIED_S)
                         pair.step(partial(_linger, pair.service, shown_s))
 
 

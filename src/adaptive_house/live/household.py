@@ -2,6 +2,7 @@
 
 import logging
 
+from adaptive_house.control import Decision
 from adaptive_house.live.discovery import Discovery, HomeAssistant
 from adaptive_house.live.link import Link, Received
 from adaptive_house.live.status import Message, Panel, Topics
@@ -15,6 +16,7 @@ class Household:
         self._discovery, self._topics = Discovery(settings), topics
         self._link, self._panel = link, panel
         self._connection, self._told = 0, object()
+        self._decision: Decision | None = None
         for topic in (topics.set_mode, topics.set_comfort_offset):
             link.subscribe(topic, self._set, LIMIT_BYTES)
         for topic in self._discovery.topics:
@@ -40,14 +42,14 @@ class Household:
         """Everything on a new connection, and the state whenever it has changed."""
         status = self._panel.status()
         settings = status.mode, status.comfort_offset_k
-        news = status.counters.get("steps"), settings, status.problems, status.protections
+        news = settings, status.problems, status.protections
         if self._connection != self._link.connections:
             self._connection = self._link.connections
             online = Message(self._topics.availability, "online", retain=True)
             self._publish([online, *self._discovery.announce(status)])
-        elif news != self._told:
+        elif news != self._told or status.decision is not self._decision:
             self._publish(self._discovery.state(status))
-        self._told = news
+        self._told, self._decision = news, status.decision
 
     def _publish(self, messages: list[Message]) -> None:
         for message in messages:

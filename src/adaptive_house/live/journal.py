@@ -120,7 +120,7 @@ class Journal:
             )
             remember(db, {"controller": answer.state, "settings": settings.model_dump()})
             self._prune(db, step)
-            self._last = step, answer.state
+            self._last, self.store.problem = (step, answer.state), None
 
     def _model_id(self, db: sqlite3.Connection, house: House, time_s: int) -> int:
         add = "INSERT INTO models VALUES (NULL, ?, ?, ?, ?)"

@@ -137,7 +137,7 @@ class Link:
             self._counters["dropped_messages"] += len(queue) == queue.maxlen
             retained = bool(message.retain)
             queue.append(
-                Received(topic, message.payload, retained, clock.now_s(), clock.running_s())
+                Received(topic, bytes(message.payload), retained, clock.now_s(), clock.running_s())
             )
             self._arrived.set()
 

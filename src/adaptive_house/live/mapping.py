@@ -103,7 +103,7 @@ class Command(Scaled):
     high: float | None = None
     safe: float | None = None
     refresh_s: Annotated[float, Field(ge=1, le=86400)] | None = None
-    max_writes_per_day: Annotated[int, Field(ge=1)] = 200
+    max_writes_per_day: Annotated[int, Field(ge=1)] = 300
     state: Signal | None = None  # where the device reports what it is set to
     hold_minutes: NonNegative = 120.0  # after someone has moved it by hand
 

@@ -11,7 +11,7 @@ from adaptive_house.live.link import Link, Received
 from adaptive_house.live.mapping import Availability, Signal
 from adaptive_house.live.payloads import ABSENT, PayloadError
 from adaptive_house.live.status import Health, SignalStatus
-from adaptive_house.live.wiring import Conversion, Site
+from adaptive_house.live.wiring import Conversion, Site, command_ranges
 
 MOST_PARTS = 16
 CLOCKS_DIFFER_S = 300.0  # a stamp further ahead than this is not believed
@@ -129,7 +129,9 @@ class Sensors:
     def __init__(self, site: Site, link: Link, counters: Counter[str]) -> None:
         self._counters = counters
         self.by_name = {name: Sensor(name, *wired) for name, wired in site.signals.items()}
-        self._instant = {*site.model.states, *(n for n in site.signals if "_setpoint_" in n)}
+        # A blind's mean over the step in which it moved is a place where it never stood.
+        positions = (name for name in command_ranges(site.model) if not name.endswith("_w"))
+        self._instant = {*site.model.states, *positions}
         by_topic = defaultdict(list)
         for sensor in self.by_name.values():
             by_topic[sensor.signal.topic].append(sensor)
@@ -154,7 +156,7 @@ class Sensors:
         return {name: value for name, value in values.items() if value is not None}
 
     def end_step(self, running_s: float) -> dict[str, float]:
-        """States as they are now, and all else as means since the last call."""
+        """States and positions as they are now, and all else as means since the last call."""
         values = {
             name: sensor.latest(running_s) if name in self._instant else sensor.take_mean(running_s)
             for name, sensor in self.by_name.items()

@@ -20,7 +20,7 @@ from adaptive_house.live.keep_alive import KeepAlives
 from adaptive_house.live.link import Link
 from adaptive_house.live.pilot import Pilot
 from adaptive_house.live.recalibration import Recalibration
-from adaptive_house.live.safety import Safety
+from adaptive_house.live.safety import DRIVING, Safety
 from adaptive_house.live.sensors import Sensors
 from adaptive_house.live.settings import Settings
 from adaptive_house.live.solver import Solver
@@ -73,6 +73,7 @@ class Service:
         self._settings, self._settings_lock = recalled.settings, Lock()
         self._decided_with: Settings | None = None
         self._step: tuple[int, float] | None = None  # its time, and the running time at its start
+        self._readings: dict[str, float] = {}
         self._feed_health: tuple[FeedHealth, ...] = ()
         self._warnings, self._connection = briefing.unreached(site), 0
 
@@ -199,6 +200,7 @@ class Service:
         pilot, store = self._pilot, self.store
         signals = self._sensors.statuses(self._clock.running_s())
         commands = {name: each.status() for name, each in self._devices.by_name.items()}
+        idle = self._settings.mode in DRIVING and not commands
         problems = [
             self.link.problem,
             store.problem,
@@ -206,6 +208,7 @@ class Service:
             and f"the store was damaged and started afresh; it is kept as {store.kept.name}",
             self.recalibration.problem,
             *self._warnings,
+            idle and "the site file has no [commands], so nothing is commanded",
             *pilot.problems,
             *(f"{feed.name}: {feed.text}" for feed in self._feed_health if not feed.ok),
             *(f"{name} is {each.health}" for name, each in signals.items() if each.health != "ok"),

@@ -23,7 +23,7 @@ class Solver:
     """With `isolated` off, plans are made in this process and have no deadline."""
 
     def __init__(self, deadline_s: float, counters: Counter[str], isolated: bool = True) -> None:
-        self._deadline_s, self._counters, self._isolated = deadline_s, counters, isolated
+        self.deadline_s, self._counters, self._isolated = deadline_s, counters, isolated
         self.child: Child | None = None
         self._ready: Future[Any] | None = None
 
@@ -31,7 +31,7 @@ class Solver:
         """Start the process ahead of its first real question."""
         if self._isolated and self.child is None:
             self.child = Child()
-            self._ready = self.child.call(_warm_up, house)
+            self._ready = self.child.call(warm_up, house)
 
     def solve(self, question: Question, meanwhile: Callable[[], None]) -> tuple[Question, Answer]:
         """The answer, and the question that it answers, which is a simpler one after a failure."""
@@ -57,7 +57,7 @@ class Solver:
         self.prepare(question.house)
         assert self.child and self._ready
         _result(self._ready, START_S, meanwhile)
-        return _result(self.child.call(answer, question), self._deadline_s, meanwhile)
+        return _result(self.child.call(answer, question), self.deadline_s, meanwhile)
 
     def close(self) -> None:
         if self.child:
@@ -65,7 +65,7 @@ class Solver:
         self.child = None
 
 
-def _warm_up(house: House) -> None:
+def warm_up(house: House) -> None:
     start = datetime(2001, 1, 1, tzinfo=UTC)
     forecast = Forecast(start, house.control.step_s)
     answer(Question(house, "mpc", int(start.timestamp()), {}, forecast, None))

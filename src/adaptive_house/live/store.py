@@ -43,7 +43,6 @@ PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
-UNREADABLE = (zlib.error, ValueError, KeyError, TypeError)  # what a damaged row raises
 log = logging.getLogger(__name__)
 
 
@@ -56,7 +55,10 @@ def pack(content: Any) -> bytes | None:
 
 
 def unpack(blob: bytes | None) -> Any:
-    return None if blob is None else json.loads(zlib.decompress(blob))
+    try:
+        return None if blob is None else json.loads(zlib.decompress(blob))
+    except (zlib.error, TypeError) as error:
+        raise sqlite3.DatabaseError(f"a row is damaged: {error}") from None
 
 
 def check_format(connection: sqlite3.Connection, path: Path) -> None:
@@ -122,13 +124,12 @@ class Store:
                 yield self._connection
         except InputError:
             raise
-        except (sqlite3.Error, *UNREADABLE) as error:
+        except Exception as error:
             self._counters["store_errors"] += 1
             self.problem = f"nothing is being recorded in {self.path} ({error}); check the disk"
-            if type(error) is sqlite3.DatabaseError or isinstance(error, UNREADABLE):
+            if type(error) is sqlite3.DatabaseError:  # its subclasses are not about damage
                 self._put_aside(error)
             raise StoreError from error
-        self.problem = None
 
     def _put_aside(self, error: Exception) -> None:
         names = (self.path.with_name(f"{self.path.name}.damaged-{n}") for n in count(1))
@@ -170,7 +171,7 @@ def reading(path: Path) -> Iterator[sqlite3.Connection]:
             yield connection
     except InputError:
         raise
-    except (sqlite3.Error, zlib.error, json.JSONDecodeError) as error:
+    except (sqlite3.Error, json.JSONDecodeError) as error:
         raise InputError(f"{path}: cannot be read as a store ({error}); check the path") from None
 
 

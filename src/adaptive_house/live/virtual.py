@@ -1,6 +1,7 @@
 """A simulated building that is only reached over MQTT, as a real one is."""
 
 import json
+import math
 from collections import Counter
 from contextlib import suppress
 from datetime import datetime
@@ -16,8 +17,8 @@ from adaptive_house.live.site import FORMAT, Mqtt
 from adaptive_house.live.status import Message
 from adaptive_house.physics import Model
 from adaptive_house.physics.heating import outlets
-from adaptive_house.plants import Plant, sensed
-from adaptive_house.plants.base import sensor_names
+from adaptive_house.plants import Plant
+from adaptive_house.plants.base import Sensors
 from adaptive_house.replay import Scenario
 from adaptive_house.replay.foresight import Foresight
 
@@ -32,8 +33,7 @@ def command_topics(model: Model) -> dict[str, str]:
 def site_tables(house: House, port: int) -> dict[str, Any]:
     """The site file that goes with the virtual building."""
     model = Model(house)
-    known = {*model.states, *model.inputs, *model.outputs}
-    payload = '{"value": ${value}, "expires": "${expires}"}'
+    plain, lapsing = '{"value": ${value}}', '{"value": ${value}, "expires": "${expires}"}'
     return {
         "format": FORMAT,
         "house": "house.toml",
@@ -41,11 +41,14 @@ def site_tables(house: House, port: int) -> dict[str, Any]:
         "mqtt": {"port": port},
         "signals": {
             name: {"topic": STATES if name in model.states else METERS, "path": [name]}
-            for name in sensor_names(house)
-            if name in known
+            for name in Sensors(house).names
         },
         "commands": {
-            name: {"topic": topic, "payload": payload, "dead_band": 0}
+            name: {
+                "topic": topic,
+                "payload": lapsing if name.endswith("_w") else plain,
+                "dead_band": 0,
+            }
             for name, topic in command_topics(model).items()
         },
         "forecasts": {"weather": {"source": "mqtt", "topic": FORECAST}},
@@ -58,23 +61,24 @@ class VirtualBuilding:
     """Its devices obey a command until that expires, and then do as they do alone."""
 
     def __init__(self, scenario: Scenario, plant: Plant, port: int, clock: Clock) -> None:
-        self._house, self._clock, self.plant = scenario.house, clock, plant
+        self._sensors, self._clock, self.plant = Sensors(scenario.house), clock, plant
         self._foresight = Foresight(scenario)
         self._orders: dict[str, tuple[float, float]] = {}
         self.index = 0
         self.link = Link(Mqtt(port=port), "virtual-house", clock, Counter())
-        for name, topic in command_topics(Model(self._house)).items():
+        for name, topic in command_topics(Model(scenario.house)).items():
             self.link.subscribe(topic, partial(self._obey, name))
 
     def _obey(self, name: str, message: Received) -> None:
-        with suppress(ValueError, KeyError, TypeError):
+        with suppress(ValueError, KeyError, TypeError, AttributeError):
             order = json.loads(message.payload)
-            expires_s = datetime.fromisoformat(order["expires"]).timestamp()
-            self._orders[name] = float(order["value"]), expires_s
+            expires = order.get("expires")
+            end_s = datetime.fromisoformat(expires).timestamp() if expires else math.inf
+            self._orders[name] = float(order["value"]), end_s
 
     def report(self) -> None:
         """Publish the sensors as they read now, and the weather service's forecast."""
-        self.link.publish(Message(STATES, json.dumps(sensed(self._house, self.plant.states()))))
+        self.link.publish(Message(STATES, json.dumps(self._sensors.read(self.plant.states()))))
         self.link.publish(
             Message(FORECAST, to_payload(self._foresight.realistic(self.index)).decode())
         )
@@ -84,6 +88,6 @@ class VirtualBuilding:
         now_s, states = self._clock.now_s(), self.plant.states()
         orders = {name: value for name, (value, end_s) in self._orders.items() if now_s < end_s}
         means = self.plant.step(orders)
-        self.link.publish(Message(METERS, json.dumps(sensed(self._house, means))))
+        self.link.publish(Message(METERS, json.dumps(self._sensors.read(means))))
         self.index += 1
         return states | orders | means

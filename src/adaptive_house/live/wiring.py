@@ -89,6 +89,7 @@ def wire(file: SiteFile, house: House, folder: Path, source: str) -> Site:
             _check_drive(name, command, file, house)
             site.ranges[name] = _narrowed(possible[name], command)
             site.commands[name] = command, conversion(name, command, possible[name])
+            _check_words(command, site.commands[name][1], site.ranges[name])
             if command.state:
                 add_signal(name, command.state)
     except ValueError as error:
@@ -123,6 +124,14 @@ def _check_drive(name: str, command: Command, file: SiteFile, house: House) -> N
         if outlet.signal == name and command.payload_on is not None and drive != "relay":
             raise ValueError(
                 f'this is a switch, so add drive = "relay" to {outlet.machine} in the house file'
+            )
+
+
+def _check_words(command: Command, conversion: Conversion, limits: Range) -> None:
+    for word, number in command.words.items():
+        if not limits.low - 1e-9 <= conversion.to_signal(number) <= limits.high + 1e-9:
+            raise ValueError(
+                f"words: {word!r} is outside {limits.low:g} to {limits.high:g}; correct it"
             )
 
 
