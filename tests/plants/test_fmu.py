@@ -109,6 +109,14 @@ def test_a_plant_with_its_own_thermostat_is_billed_for_the_mean_heat_it_reports(
     assert row["hvac_electric_w"] == pytest.approx(row["living_heat_w"] / 4)
 
 
+def test_a_machine_driven_by_setpoint_gets_a_thermostat_if_the_plant_takes_watts(room_fmu):
+    house = room({"heat_pumps.pump.drive": "setpoint"})
+    with closing(open_plant(str(room_fmu), FROZEN_MAP)(house, conditions(house))) as plant:
+        for _ in range(8):
+            plant.step({"living_heat_w": 0, "living_heat_setpoint_c": 21})
+        assert plant.states()["living_temp_c"] == pytest.approx(21, abs=0.3)
+
+
 def test_a_meter_and_pv_in_the_plant_replace_those_of_the_house(open_room):
     array = {"area_m2": 10, "azimuth_deg": 180, "tilt_deg": 30}
     house = room({"pv.arrays.roof": array, "battery": {"capacity_kwh": 5, "power_w": 2000}})
@@ -171,7 +179,7 @@ def test_a_bare_room_is_completed_without_borrowing_our_thermal_model(room_fmu, 
         ({"send": {"living_surface_c": "TSet"}}, "send.living_surface_c: the house has no such"),
         ({"send": {"living_cool_w": None}}, "send.living_cool_w: missing; .* `ignore`"),
         ({"send": BY_SETPOINT}, "read.living_heat_w: missing; with living_heat_setpoint_c"),
-        ({"step_s": 400}, "step_s: 400 does not divide the house's step of 900 s"),
+        ({"step_s": 400}, "step_s: 400 does not divide the 900 s between commands"),
     ],
 )
 def test_a_faulty_map_is_refused_with_its_key_and_the_remedy(open_room, changes, message):

@@ -87,7 +87,7 @@ class EnergyPlusSimulator:
         if wires.step_s not in (None, step_s) or step_s % 60:
             raise InputError(
                 f"{self._source}: step_s: {wires.step_s} cannot be used; choose whole minutes that "
-                f"divide an hour and the house's step of {conditions.step_s} s"
+                f"divide an hour and the {conditions.step_s} s between commands"
             )
         return step_s
 

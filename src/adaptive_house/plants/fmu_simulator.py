@@ -47,8 +47,8 @@ class FmuSimulator:
         self.step_s = wires.step_s or conditions.step_s
         if conditions.step_s % self.step_s:
             raise InputError(
-                f"{source}: step_s: {self.step_s} does not divide the house's step of "
-                f"{conditions.step_s} s; choose a step that does"
+                f"{source}: step_s: {self.step_s} does not divide the {conditions.step_s} s "
+                "between commands; choose a step that does"
             )
         parameters = self._find(wires.variables("parameters"), source, None)
         self._inputs = self._find(wires.variables("send"), source, "input")
