@@ -34,17 +34,17 @@ class DesignSpace:
         self._by_ratio = np.array([each.min > 0 for each in choices.free.values()], dtype=bool)
         # The largest house has every device that any of them has.
         largest = self._at("free", self.house.with_values, self._named(self.high))
+        self.low = np.array([self._lowest(largest, key) for key in self.keys])
         self._numbers = _numbers(largest)
         for key, text in choices.tied.items():
-            self._known[key] = self._at(f"tied.{key}", formula.evaluate, text, self._lookup)
-        self.low = np.array([self._lowest(largest, key) for key in self.keys])
+            self._known[key] = self._at(f"tied.{key}", self._formula, text)
         self._values = function("values", [self.v], [column(list(self._known.values()))])
         ties = {key: value for key, value in self.values(self.high).items() if value > 0}
         largest = self._at("tied", largest.with_values, ties)
         self.model: Model = self._at("free", Model, largest, list(self._known))
         self.p = column([self._known[key] for key in self.model.parameters])
         self.investments = {
-            name: self._at(f"costs.{name}", formula.evaluate, cost.investment, self._lookup)
+            name: self._at(f"costs.{name}", self._formula, cost.investment)
             for name, cost in choices.costs.items()
         }
         self.overruns = {name: self._overrun(name) for name in choices.limits}
@@ -58,6 +58,12 @@ class DesignSpace:
 
     def _named(self, design: np.ndarray) -> dict[str, float]:
         return dict(zip(self.keys, design.tolist(), strict=True))
+
+    def _formula(self, text: str) -> Expr:
+        value = formula.evaluate(text, self._lookup)
+        if not np.isfinite(self.number(value, self.neutral)).all():
+            raise ValueError("has no finite value in the middle of the ranges; correct it")
+        return value
 
     def _lookup(self, key: str) -> Expr:
         if key in self._known:

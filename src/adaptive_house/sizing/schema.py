@@ -1,5 +1,6 @@
 """The tables of a study file."""
 
+from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
@@ -14,6 +15,23 @@ Formula = Annotated[
     str, BeforeValidator(lambda value: str(value) if type(value) in (int, float) else value)
 ]
 Rate = Annotated[float, Field(ge=-0.5, le=1)]
+
+
+def _dotted(table: Any, is_value: Callable[[dict], bool] = lambda inner: False) -> Any:
+    """TOML reads a dotted key without quotes as nested tables; both spellings mean the same."""
+    if not isinstance(table, dict):
+        return table
+    flat = {}
+    for key, value in table.items():
+        if isinstance(value, dict) and value and not is_value(value):
+            flat |= {f"{key}.{rest}": each for rest, each in _dotted(value, is_value).items()}
+        else:
+            flat[key] = value
+    return flat
+
+
+def _ranges(table: Any) -> Any:
+    return _dotted(table, lambda inner: not all(isinstance(each, dict) for each in inner.values()))
 
 
 class Range(Section):
@@ -64,9 +82,9 @@ class Span(Section):
 class Choices(Section):
     """What may change in the house, and at what price."""
 
-    set: dict[str, Any] = {}
-    free: Annotated[dict[str, Range], Field(max_length=100)] = {}
-    tied: Annotated[dict[str, Formula], Field(max_length=100)] = {}
+    set: Annotated[dict[str, Any], BeforeValidator(_dotted)] = {}
+    free: Annotated[dict[str, Range], Field(max_length=100), BeforeValidator(_ranges)] = {}
+    tied: Annotated[dict[str, Formula], Field(max_length=100), BeforeValidator(_dotted)] = {}
     limits: Annotated[dict[Name, str], Field(max_length=100)] = {}
     costs: Annotated[dict[Name, Cost], Field(max_length=100)] = {}
 

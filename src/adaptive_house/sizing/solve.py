@@ -46,7 +46,7 @@ class Attempt(NamedTuple):
 
 
 class Sizer:
-    """One study's problem, built once. `progress` is told of each solve, whose number is unknown."""
+    """One study's problem, built once. `progress` is told as each solve starts."""
 
     def __init__(
         self, study: Study, progress: Callable[[str, int, int], None] = lambda *_: None
