@@ -94,7 +94,7 @@ def charts(status: Status) -> dict[str, Any]:
         "hours": [(time_s - now_s) / 3600 for time_s in times_s],
         "clocks": [f"{local_time(house, time_s):%a %H:%M}" for time_s in times_s],
         "ticks": [
-            [(time_s - now_s) / 3600, f"{clock:%H:%M}" if clock.hour else f"{clock:%a}"]
+            [(time_s - now_s) / 3600, {0: f"{clock:%a}", 12: "12:00"}.get(clock.hour, "")]
             for time_s, clock in clocks.items()
             if clock.hour % 6 == 0 and clock.minute == 0
         ],

@@ -72,50 +72,55 @@ function showDevices() {
       element("table", "", ...devices.map(row))));
 }
 
-// Plotly reads tags in the names of lines.
-const plain = (text) => element("span", "", text).innerHTML;
+// Plotly reads tags in its texts, so no name goes to it: the legend is the page's own.
+function legend(lines) {
+  return lines.filter(({ shape }) => lines.length > 1 && shape !== "low").map((line) => {
+    const key = element("span", `key ${line.shape}`, line.label);
+    key.style.setProperty("--colour", line.colour);
+    return key;
+  });
+}
 
-function trace({ label, colour, shape, values }) {
+function trace({ colour, shape, values }) {
   const band = shape === "low" || shape === "high";
   const known = (_, index) => !band || values[index] !== null; // a gap would tear the band
   return {
     x: view.hours.filter(known), y: values.filter(known), text: view.clocks.filter(known),
-    name: plain(label), mode: "lines", showlegend: shape !== "low",
+    mode: "lines",
     line: { color: colour, width: band ? 0 : 1.7, shape: shape === "state" ? "linear" : "hv" },
     fill: shape === "high" ? "tonexty" : "none", fillcolor: `${colour}22`,
-    hovertemplate: "%{text}: %{y:.3~r}",
+    hovertemplate: "%{text}: %{y:.3~r}<extra></extra>",
   };
 }
 
-function layout(chart) {
+function layout() {
   const style = getComputedStyle(document.body);
   const [quiet, rule] = ["--quiet", "--rule"].map((name) => style.getPropertyValue(name));
   const axis = { fixedrange: true, gridcolor: rule, zerolinecolor: rule };
   const tall = { yref: "paper", y0: 0, y1: 1, x0: 0, layer: "below" };
   return {
-    margin: { l: 36, r: 4, t: 24, b: 22 }, dragmode: false, hovermode: "closest",
+    margin: { l: 36, r: 4, t: 18, b: 22 }, dragmode: false, hovermode: "closest",
     paper_bgcolor: "#0000", plot_bgcolor: "#0000",
     font: { family: style.fontFamily, size: 11, color: quiet },
-    showlegend: chart.lines.length > 1,
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
-    xaxis: { ...axis, range: [-24, 24], tickangle: 0, tickfont: { size: 10 },
+    showlegend: false,
+    xaxis: { ...axis, range: [-24, 24], tickangle: 0,
       tickvals: view.ticks.map(([hour]) => hour), ticktext: view.ticks.map(([, text]) => text) },
     yaxis: axis,
     shapes: [
       { ...tall, type: "rect", x1: 24, fillcolor: "#8899aa1c", line: { width: 0 } },
       { ...tall, type: "line", x1: 0, line: { color: quiet, width: 1 } },
     ],
-    annotations: [{ text: "planned", x: 24, y: 1, yref: "paper", xanchor: "right",
-      yanchor: "top", showarrow: false }],
+    annotations: [{ text: "now", x: 0, y: 1, yref: "paper", yanchor: "bottom", showarrow: false }],
   };
 }
 
 function showCharts() {
-  fill("charts", view.charts.map((chart) => chart.title), (title) =>
-    element("section", "card", element("h3", "", title), element("div", "plot")));
+  fill("charts", view.charts.map((chart) => chart.title), (title, index) =>
+    element("section", "card", element("h3", "", title),
+      element("div", "legend quiet", ...legend(view.charts[index].lines)), element("div", "plot")));
   document.querySelectorAll(".plot").forEach((plot, index) => {
     const chart = view.charts[index];
-    Plotly.react(plot, chart.lines.map(trace), layout(chart),
+    Plotly.react(plot, chart.lines.map(trace), layout(),
       { displayModeBar: false, responsive: true });
   });
 }
@@ -134,12 +139,22 @@ async function refresh() {
   }
 }
 
+// So that a phone asks for the token once. A browser may forbid it.
+function storage() {
+  try {
+    return localStorage;
+  } catch {
+    return null;
+  }
+}
+
 async function change(setting) {
   try {
     const headers = { Authorization: `Bearer ${byId("token").value.trim()}` };
     const reply = await fetch("api/settings",
       { method: "POST", headers, body: JSON.stringify(setting) });
     byId("refusal").textContent = reply.ok ? "" : (await reply.json()).error;
+    if (reply.ok) storage()?.setItem("token", byId("token").value);
   } catch {
     byId("refusal").textContent = "The change could not be sent.";
   }
@@ -159,6 +174,7 @@ async function keepRefreshing() {
   }
 }
 
+byId("token").value = storage()?.getItem("token") ?? "";
 byId("cooler").onclick = () => shift(-OFFSET_STEP_K);
 byId("warmer").onclick = () => shift(OFFSET_STEP_K);
 byId("plotly").onload = () => view && show();

@@ -67,7 +67,7 @@ def _tiles(status: Status) -> Iterator[tuple[str, str, str]]:
         doing = remark("battery_soc", way("battery_w", "charging", "discharging"))
         yield "Battery", quantity("battery_soc", now["battery_soc"]), doing
     yield "Price", f"{now['price_import']:.3f}", "a kWh"
-    planned = "" if (cost := ahead.cost()) is None else f"{round(cost, 2) + 0.0:.2f} planned ahead"
+    planned = "" if (cost := ahead.cost()) is None else f"planned: {round(cost, 2) + 0.0:.2f}"
     yield "Cost today", f"{round(status.cost_today, 2) + 0.0:.2f}", planned
 
 
@@ -84,7 +84,7 @@ def _devices(status: Status) -> Iterator[dict[str, Any]]:
     for name, command in status.commands.items():
         state = "left alone"
         if command.value is not None and command.written_s is not None:
-            state = f"set {_ago(status.time_s - command.written_s)}"
+            state = f"sent {_ago(status.time_s - command.written_s)}"
         value = quantity(name, command.value)
         yield row("Commands", name, not command.remark, value, state, command.remark)
     yield row("Links", "broker", status.connected, "", "connected" if status.connected else "lost")

@@ -14,6 +14,7 @@ from adaptive_house.physics.heating import outlets
 RUNNING_W = 50.0
 OUTSIDE_K = 0.3  # this far outside the band, a room is being brought back
 STORED_K = 0.7  # this far inside it, the plan does more than hold the limit
+STORED_FOR_S = 6 * 3600  # a change of price further off is no reason to store heat now
 SUNLIT_W_M2 = 50.0
 
 _MODES = {
@@ -60,13 +61,13 @@ def _zone(ahead: Ahead, zone: str, setpoints: dict[str, float]) -> Iterator[str]
     modes = list(dict.fromkeys(outlet.mode for outlet in own))
     running = [mode for mode in modes if ahead.now[f"{zone}_{mode}_w"] > RUNNING_W]
     for mode in running:
-        end = ahead.first(ahead[f"{zone}_{mode}_w"] <= RUNNING_W)
-        how = f"at {kilowatts(ahead.now[f'{zone}_{mode}_w'])}"
+        until = ahead.until(ahead.first(ahead[f"{zone}_{mode}_w"] <= RUNNING_W))
+        how = kilowatts(ahead.now[f"{zone}_{mode}_w"])
         drives = {ahead.house.machines[each.machine].drive for each in own if each.mode == mode}
         if drives == {"setpoint"}:
-            how = f"with the thermostat at {degrees(setpoints[f'{zone}_{mode}_setpoint_c'])}"
-        why = _purpose(ahead, zone, mode == "heat", end) if zone in ahead.house.comfort else ""
-        yield f"{mode.capitalize()}ing {zone} {how}{ahead.until(end)}{why}."
+            how = f"thermostat at {degrees(setpoints[f'{zone}_{mode}_setpoint_c'])}"
+        why = _purpose(ahead, zone, mode == "heat", until)
+        yield f"{mode.capitalize()}ing {zone}{why} ({how} now)."
     if modes and not running:
         starts = {mode: ahead.first(ahead[f"{zone}_{mode}_w"] > RUNNING_W) for mode in modes}
         if coming := sorted((row, mode) for mode, row in starts.items() if row is not None):
@@ -75,56 +76,66 @@ def _zone(ahead: Ahead, zone: str, setpoints: dict[str, float]) -> Iterator[str]
             yield f"Not {' or '.join(f'{mode}ing' for mode in modes)} {zone}."
 
 
-def _purpose(ahead: Ahead, zone: str, heating: bool, end: int | None) -> str:
+def _purpose(ahead: Ahead, zone: str, heating: bool, until: str) -> str:
     sign, limit_c = (1, ahead[f"{zone}_min_c"]) if heating else (-1, ahead[f"{zone}_max_c"])
     felt_c = ahead[f"{zone}_felt_c"]
     inside_k = sign * (felt_c - limit_c)
     if inside_k[0] < -OUTSIDE_K:
-        return f", to bring it {'up' if heating else 'down'} to {degrees(limit_c[0])}"
+        return f" to bring it {'up' if heating else 'down'} to {degrees(limit_c[0])}"
     stricter = ahead.first(sign * (limit_c - limit_c[0]) > 0.5, within_h=8)
-    if stricter is not None and sign * (felt_c[0] - limit_c[stricter]) < 0:
-        return f", to reach {degrees(limit_c[stricter])} by {ahead.clock(stricter)}"
-    if ahead.planned and inside_k[min(end or 1, len(inside_k) - 1)] > STORED_K:
-        stored = f", to store {'heat' if heating else 'cold'}"
-        if ahead.now["pv_w"] >= ahead.now["demand_w"]:
+    gaining = inside_k[:5].max() > STORED_K
+    if stricter is not None and gaining and sign * (felt_c[0] - limit_c[stricter]) < 0:
+        return f" to reach {degrees(limit_c[stricter])} by {ahead.clock(stricter)}"
+    if ahead.planned and inside_k[1] > STORED_K:
+        stored = f" to store {'heat' if heating else 'cold'}"
+        if ahead.now["pv_w"] > ahead.now["demand_w"] - RUNNING_W:
             return f"{stored} while the sun provides the power"
-        if (rise := ahead.price_change(rising=True)) is not None:
+        rise = ahead.price_change(rising=True)
+        if rise is not None and ahead.edges_s[rise] - ahead.edges_s[0] <= STORED_FOR_S:
             return f"{stored} before {ahead.price_moves(rise)} at {ahead.clock(rise)}"
-        return f"{stored} for later"
-    return f", to stay {'above' if heating else 'below'} {degrees(limit_c[0])}"
+        return until
+    return f"{until}, to stay {'above' if heating else 'below'} {degrees(limit_c[0])}"
 
 
 def _battery(ahead: Ahead, reserve: float) -> str:
-    power_w, grid_w, soc = ahead.now["battery_w"], ahead.now["grid_w"], ahead["battery_soc"]
-    if power_w > RUNNING_W:
-        bought = grid_w > RUNNING_W
-        alike = (ahead["battery_w"] > RUNNING_W) & ((ahead["grid_w"] > RUNNING_W) == bought)
-        end = ahead.first(~alike)
-        text = (
-            f"Charging the battery from the {'grid' if bought else 'sun'} at {kilowatts(power_w)}"
-        )
-        rise = ahead.price_change(rising=True, at_row=end) if bought else None
-        if rise is not None and rise == end:
-            return f"{text}{ahead.until(end)}, when {ahead.price_moves(rise)}."
-        if rise is not None:
-            why = f"before {ahead.price_moves(rise)} at {ahead.clock(rise)}"
-            return f"{text}{ahead.until(end)}, {why}."
-        return f"{text}{ahead.until(end)}{', when it is full' if end and soc[end] > 0.99 else ''}."
-    if power_w < -RUNNING_W:
-        end = ahead.first(ahead["battery_w"] >= -RUNNING_W)
-        text = f"Drawing {kilowatts(power_w)} from the battery"
-        if grid_w < -RUNNING_W:
-            text = f"Selling from the battery for {ahead.now['price_export']:.2f} a kWh"
-        if end is not None and ahead.price_change(rising=False, at_row=end) == end:
-            return f"{text}{ahead.until(end)}, when {ahead.price_moves(end)}."
-        if end is not None and soc[end] < reserve + 0.01:
-            return f"{text}{ahead.until(end)}, when it reaches its reserve."
-        return f"{text}{ahead.until(end)}."
+    power_w = ahead.now["battery_w"]
+    if abs(power_w) > RUNNING_W:
+        doing = _charging(ahead) if power_w > 0 else _discharging(ahead, reserve)
+        return f"{doing} ({kilowatts(power_w)} now)."
     end = ahead.first(np.abs(ahead["battery_w"]) > RUNNING_W)
     text = f"Keeping the battery at {100 * ahead.now['battery_soc']:.0f} %{ahead.until(end)}"
     if end is not None and ahead.price_change(ahead["battery_w"][end] < 0, at_row=end) == end:
         return f"{text}, when {ahead.price_moves(end)}."
     return f"{text}."
+
+
+def _charging(ahead: Ahead) -> str:
+    bought = ahead.now["grid_w"] > RUNNING_W
+    end = ahead.first((ahead["battery_w"] <= RUNNING_W) | ((ahead["grid_w"] > RUNNING_W) != bought))
+    text = f"Charging the battery from the {'grid' if bought else 'sun'}{ahead.until(end)}"
+    if bought and (rise := ahead.price_change(rising=True, at_row=end)) is not None:
+        moves = ahead.price_moves(rise)
+        return f"{text}, " + (
+            f"when {moves}" if rise == end else f"before {moves} at {ahead.clock(rise)}"
+        )
+    return f"{text}, when it is full" if end and ahead["battery_soc"][end] > 0.99 else text
+
+
+def _discharging(ahead: Ahead, reserve: float) -> str:
+    if ahead.now["grid_w"] < -RUNNING_W:
+        until = ahead.until(ahead.first(ahead["grid_w"] >= -RUNNING_W))
+        return f"Selling from the battery{until}, for {ahead.now['price_export']:.2f} a kWh"
+    end = ahead.first(ahead["battery_w"] >= -RUNNING_W)
+    text = f"Drawing on the battery{ahead.until(end)}"
+    if end is None:
+        return text
+    if ahead["pv_w"][end] > ahead["demand_w"][end] - RUNNING_W > 0:
+        return f"{text}, when the sun takes over"
+    if ahead["battery_soc"][end] < reserve + 0.01:
+        return f"{text}, when it reaches its reserve"
+    if ahead.price_change(rising=False, at_row=end) == end:
+        return f"{text}, when {ahead.price_moves(end)}"
+    return text
 
 
 def _pv(ahead: Ahead) -> Iterator[str]:
@@ -144,7 +155,7 @@ def _ventilation(ahead: Ahead) -> Iterator[str]:
     near = [ppm for zone, ppm in limits.items() if ahead[f"{zone}_co2_ppm"][:8].max() > 0.85 * ppm]
     if ahead.now.get("bypass", 0.0) > 0.5:
         yield f"{text} past the heat exchanger, to let in air at {degrees(outdoor_c)}."
-    elif flow_m3_h < unit.min_m3_h + 1:
+    elif flow_m3_h < 1.03 * unit.min_m3_h + 1:
         yield f"{text}, the lowest flow."
     else:
         yield f"{text}, to keep CO₂ under {min(near):.0f} ppm." if near else f"{text}."

@@ -41,7 +41,7 @@ class Channel:
         self.name, self.reader = name, ReplyReader(name, feed, house)
         self.known: Forecast | None = None
         self.error: str | None = None
-        self.unread: deque[bytes] = deque(maxlen=WAITING_REPLIES)
+        self.unread: deque[bytes | InputError] = deque(maxlen=WAITING_REPLIES)
         self._house, self._lock = house, Lock()
         self._fresh: deque[Series] = deque(maxlen=WAITING_REPLIES)
         self._latest: Series | None = None
@@ -67,7 +67,9 @@ class Channel:
         with self._lock:
             for _ in range(len(self.unread)):
                 try:
-                    self.accept(self.unread.popleft())
+                    if isinstance(payload := self.unread.popleft(), InputError):
+                        raise payload
+                    self.accept(payload)
                 except Exception as error:  # no payload may stop the heating
                     self.fail(error)
             fresh = [self._fresh.popleft() for _ in range(len(self._fresh))]

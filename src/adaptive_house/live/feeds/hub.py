@@ -101,7 +101,8 @@ class Feeds:
         """Take a message, from any thread; it is read at the next step."""
         for channel in (channel for own, channel in self._subscribed if own == topic):
             if len(payload) > PAYLOAD_LIMIT_BYTES:
-                channel.error = f"the payload is larger than {PAYLOAD_LIMIT_BYTES / 1e6:g} MB"
+                too_large = f"the payload is larger than {PAYLOAD_LIMIT_BYTES / 1e6:g} MB"
+                channel.unread.append(InputError(too_large))
             elif payload:  # an empty one only clears a retained message
                 channel.unread.append(payload)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -51,7 +51,8 @@ class ReplyReader:
         if self._name == "weather":
             return self._weather(Weather(table, self._options)), table.warnings
         series = (prices_from if self._name == "prices" else load_from)(table, self._options)
-        return lambda *grid: {series.name: series.on_grid(*grid, strict=False)}, table.warnings
+        on_grid = partial(series.on_grid, strict=False)
+        return lambda *grid: {series.name: on_grid(*grid)}, table.warnings
 
     def _weather(self, weather: Weather) -> Series:
         latitude_deg, longitude_deg = self._house.site.latitude_deg, self._house.site.longitude_deg

@@ -5,6 +5,7 @@ from typing import Any, Literal, Protocol
 from adaptive_house.errors import InputError
 
 Keys = dict[str, Any]
+ON_CHANGE: Keys = {"max_age_minutes": 30 * 24 * 60}  # for what is sent only when it changes
 Kind = Literal["setpoint", "temperature", "co2", "humidity", "blind", "heat", "power", "other"]
 _ENDINGS: tuple[tuple[tuple[str, ...], Kind], ...] = (
     (("_heat_setpoint_c", "_cool_setpoint_c"), "setpoint"),

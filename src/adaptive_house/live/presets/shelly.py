@@ -8,6 +8,7 @@ import re
 
 from adaptive_house.errors import InputError
 from adaptive_house.live.presets.base import (
+    ON_CHANGE,
     Keys,
     cannot_command,
     is_switched,
@@ -55,7 +56,8 @@ def signal(name: str, device: str, field: str | None) -> Keys:
     keys = {"topic": f"{device}/status/{component}:{number}", "path": key, **unit_keys(name)}
     if component in ("temperature", "humidity"):  # asleep, it counts as offline
         return keys | {"max_age_minutes": SLEEPER_MAX_AGE_MINUTES}
-    return keys | {"max_age_minutes": MAX_AGE_MINUTES} | _availability(device)
+    age = ON_CHANGE if kind == "blind" else {"max_age_minutes": MAX_AGE_MINUTES}
+    return keys | age | _availability(device)
 
 
 def _call(method: str, **params: object) -> str:
@@ -78,11 +80,11 @@ def command(name: str, device: str, field: str | None) -> Keys:
             # The relay opens by itself unless it hears from the controller again.
             "payload_on": _call("Switch.Set", id=number, on=True, toggle_after="${seconds}"),
             "payload_off": _call("Switch.Set", id=number, on=False),
-            "state": {"topic": status, "path": "output", "unit": "switch"},
+            "state": {"topic": status, "path": "output", "unit": "switch", **ON_CHANGE},
         }
     return keys | {
         "payload": _call("Cover.GoToPosition", id=number, pos="${value}"),
         "unit": "%",
         "decimals": 0,
-        "state": {"topic": status, "path": "current_pos", "unit": "%"},
+        "state": {"topic": status, "path": "current_pos", "unit": "%", **ON_CHANGE},
     }

@@ -6,11 +6,11 @@ A `base_topic` other than `homeassistant` goes in front of the id: `ha/sensor.li
 import re
 
 from adaptive_house.errors import InputError
-from adaptive_house.live.presets.base import Keys, is_switched, kind_of, unit_keys
+from adaptive_house.live.presets.base import ON_CHANGE, Keys, is_switched, kind_of, unit_keys
 
 # Only changes are sent. Air always changes within hours; a power can be zero for days.
 AIR_MAX_AGE_MINUTES = 6 * 60
-MAX_AGE_MINUTES = 30 * 24 * 60
+_SHARES = ("bypass", "pv_curtailment")
 _AVAILABILITY = {"availability": {"topic": "homeassistant/status"}}
 _ATTRIBUTES = {
     ("climate", "temperature"): "current_temperature",
@@ -37,7 +37,7 @@ def signal(name: str, device: str, field: str | None) -> Keys:
     return {
         "topic": _topic(name, device, field),
         "trust_retained": True,
-        "max_age_minutes": AIR_MAX_AGE_MINUTES if air else MAX_AGE_MINUTES,
+        **({"max_age_minutes": AIR_MAX_AGE_MINUTES} if air else ON_CHANGE),
         **unit_keys(name),
         **_AVAILABILITY,
     }
@@ -47,7 +47,7 @@ def command(name: str, device: str, field: str | None) -> Keys:
     """Statestream only sends, so an automation in Home Assistant has to pass this on."""
     _, domain, entity = _parts(device)
     keys = {"topic": f"adaptive-house/set/{domain}.{entity}", **_AVAILABILITY}
-    state = {"topic": _topic(name, device, field)}
+    state = {"topic": _topic(name, device, field), "trust_retained": True, **ON_CHANGE}
     if is_switched(name) and domain in ("switch", "input_boolean"):
         return keys | {
             "payload_on": "on",
@@ -57,7 +57,5 @@ def command(name: str, device: str, field: str | None) -> Keys:
     if is_switched(name) and domain == "climate":
         raise InputError("a thermostat takes a temperature; command <zone>_heat_setpoint_c")
     unit = unit_keys(name)
-    decimals = 1 if kind_of(name) == "setpoint" else 0
-    if name == "bypass":
-        decimals = 2
+    decimals = 1 if kind_of(name) == "setpoint" else 2 if name in _SHARES else 0
     return keys | unit | {"decimals": decimals, "state": state | unit}

@@ -7,6 +7,7 @@ import re
 
 from adaptive_house.errors import InputError
 from adaptive_house.live.presets.base import (
+    ON_CHANGE,
     Keys,
     cannot_command,
     is_switched,
@@ -51,7 +52,7 @@ def command(name: str, device: str, field: str | None) -> Keys:
             "payload_on": "ON",
             "payload_off": "OFF",
             "refresh_s": REFRESH_S,
-            "state": {"topic": f"stat/{device}/{relay}", "unit": "switch"},
+            "state": {"topic": f"stat/{device}/{relay}", "unit": "switch", **ON_CHANGE},
             **_availability(device),
         }
     if kind_of(name) == "blind":
@@ -59,7 +60,13 @@ def command(name: str, device: str, field: str | None) -> Keys:
         # Its target, unlike its position, does not pass through other values on the way.
         state = {"topic": f"stat/{device}/RESULT", "path": f"Shutter{number}.Target", "unit": "%"}
         topic = f"cmnd/{device}/ShutterPosition{number}"
-        return {"topic": topic, "unit": "%", "decimals": 0, "state": state, **_availability(device)}
+        return {
+            "topic": topic,
+            "unit": "%",
+            "decimals": 0,
+            "state": state | ON_CHANGE,
+            **_availability(device),
+        }
     raise cannot_command("tasmota", "relays and shutters")
 
 

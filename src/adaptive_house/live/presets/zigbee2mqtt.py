@@ -3,6 +3,7 @@
 import json
 
 from adaptive_house.live.presets.base import (
+    ON_CHANGE,
     Keys,
     cannot_command,
     is_switched,
@@ -50,5 +51,5 @@ def command(name: str, device: str, field: str | None) -> Keys:
         return {"topic": f"{topic}/set", "payload": payload, **_availability(device)}
     else:
         raise cannot_command("zigbee2mqtt", "setpoints, relays, blinds and fan speeds")
-    state = {"topic": topic, "path": [field], **unit}
+    state = {"topic": topic, "path": [field], **unit, **ON_CHANGE}
     return {"topic": f"{topic}/set", "state": state, **keys, **_availability(device)}
