@@ -3,9 +3,7 @@
 python -m benchmarks.fmu_step
 """
 
-import os
 import sys
-import sysconfig
 import tempfile
 from pathlib import Path
 from statistics import median
@@ -13,7 +11,7 @@ from statistics import median
 from adaptive_house.description import load_house
 from adaptive_house.fmi import export_fmu
 from adaptive_house.fmi.compilers import local_compiler
-from tests.fmi.c_host import build_host, run_host
+from tests.fmi.c_host import build_host, run_host, with_python
 from tests.support import FAMILY_HOUSE
 
 TARGET_RATIO = 50
@@ -23,8 +21,6 @@ ROUNDS = 5
 
 def main() -> None:
     house = load_house(FAMILY_HOUSE)
-    library = Path(*map(sysconfig.get_config_var, ("LIBDIR", "INSTSONAME")))
-    with_python = os.environ | {"LD_PRELOAD": str(library)}
     step_us = {backend: [] for backend in STEPS}
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -32,7 +28,7 @@ def main() -> None:
         fmus = {name: export_fmu(house, folder / f"{name}.fmu", backend=name) for name in STEPS}
         for _ in range(ROUNDS):
             for backend, steps in STEPS.items():
-                env = with_python if backend == "python" else None
+                env = with_python() if backend == "python" else None
                 seconds, _ = run_host([host], fmus[backend], "linux64", steps, env=env)
                 step_us[backend].append(1e6 * seconds / steps)
     for backend, times in step_us.items():

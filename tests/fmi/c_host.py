@@ -1,6 +1,9 @@
 """Building and running host.c, for tests and benchmarks."""
 
+import os
 import subprocess
+import sys
+import sysconfig
 from pathlib import Path
 
 import fmpy
@@ -12,6 +15,12 @@ from adaptive_house.physics.compiled import Compiled
 
 VARIED = "living_heat_w"
 STEP_S = 900
+LIBPYTHON = Path(*map(sysconfig.get_config_var, ("LIBDIR", "INSTSONAME")))
+
+
+def with_python():
+    """The environment in which the host can load an FMU of the python back end."""
+    return os.environ | {"LD_PRELOAD": str(LIBPYTHON), "PYTHONPATH": os.pathsep.join(sys.path)}
 
 
 def build_host(compiler, program, libraries=("-ldl", "-lpthread")):
@@ -21,7 +30,7 @@ def build_host(compiler, program, libraries=("-ldl", "-lpthread")):
     return program
 
 
-def run_host(command, fmu, binaries, steps, threads=1, cycles=0, env=None):
+def run_host(command, fmu, binaries, steps, threads=1, cycles=0, env=None, varied=VARIED):
     """The CPU seconds of the steps, and each thread's last outputs by name."""
     folder = Path(fmpy.extract(fmu.path, fmu.path.with_suffix("")))
     (library,) = (folder / "binaries" / binaries).iterdir()
@@ -29,7 +38,7 @@ def run_host(command, fmu, binaries, steps, threads=1, cycles=0, env=None):
     names = [variable.name for variable in fmu.interface.variables]
     roles = [variable.role for variable in fmu.interface.variables]
     layout = [roles.index(role) + 1 for role in ("input", "parameter", "output")]
-    numbers = [*layout, len(names) + 1, names.index(VARIED) + 1, steps, threads, cycles]
+    numbers = [*layout, len(names) + 1, names.index(varied) + 1, steps, threads, cycles]
     arguments = [*command, library, guid, (folder / "resources").as_uri(), *map(str, numbers)]
     done = subprocess.run(arguments, capture_output=True, text=True, env=env)
     assert done.returncode == 0, f"status {done.returncode}: {done.stderr}"

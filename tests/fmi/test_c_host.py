@@ -1,4 +1,4 @@
-"""A native FMU in a program that has no Python."""
+"""FMUs in a program written in C."""
 
 import shutil
 import struct
@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from adaptive_house.fmi import compilers, export_fmu
-from tests.fmi.c_host import build_host, expected_states, run_host
+from tests.fmi.c_host import LIBPYTHON, build_host, expected_states, run_host, with_python
 from tests.fmi.importer import HOUSE, running
 from tests.support import missing
 
@@ -33,6 +33,15 @@ def test_a_thousand_instances_leak_nothing(host, exported, tmp_path):
     valgrind = ["valgrind", "--leak-check=full", "--error-exitcode=9", f"--log-file={log}"]
     run_host([*valgrind, host], exported("house"), "linux64", 10, threads=2, cycles=1000)
     assert "All heap blocks were freed" in log.read_text()
+
+
+def test_the_controller_runs_in_the_host_and_lets_it_exit(host, tmp_path):
+    if ".so" not in LIBPYTHON.name or not LIBPYTHON.exists():
+        missing("this Python has no shared library")
+    fmu = export_fmu(HOUSE, tmp_path / "controller.fmu", "controller")
+    env = with_python() | {"MALLOC_PERTURB_": "165"}
+    _, (row,) = run_host([host], fmu, "linux64", 2, cycles=1, env=env, varied="living_co2_ppm")
+    assert row["fallback_steps"] == 0 and row["living_cool_w"] == 0
 
 
 def test_the_binary_needs_only_libc_and_libm_and_exports_only_fmi(exported, tmp_path):

@@ -29,7 +29,7 @@ class ControllerSlave(Slave):
         self.forecast: Forecast | None = None
         self.period: int | None = None  # of the last decision, counted from 1970
         self.last_step_s = 0.0
-        self.sums: dict[str, tuple[float, float]] = {}  # value × seconds, and seconds
+        self.means: dict[str, tuple[float, float]] = {}  # each with the seconds that it covers
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -78,16 +78,17 @@ class ControllerSlave(Slave):
         return {name: value for name, value in values.items() if value != NOT_MEASURED}
 
     def _add(self, values: dict[str, float], seconds: float) -> None:
-        for name, value in values.items():
-            total, so_far_s = self.sums.get(name, (0.0, 0.0))
-            self.sums[name] = (total + value * seconds, so_far_s + seconds)
+        for name, value in values.items() if seconds else ():
+            mean, so_far_s = self.means.get(name, (0.0, 0.0))
+            so_far_s += seconds
+            self.means[name] = (mean + (value - mean) * (seconds / so_far_s), so_far_s)
 
     def _decide(self, time_s: float) -> None:
         assert self.controller
         period = int(time_s // self.controller.house.control.step_s)
         if period == self.period:
             return
-        means = {name: total / seconds for name, (total, seconds) in self.sums.items() if seconds}
+        means = {name: mean for name, (mean, _) in self.means.items()}
         # Left untold, the controller would take it that its commands lapsed during a long step.
         skipped = self.period is not None and period > self.period + 1
         commands = self.settings["commands"] if skipped else ()
@@ -100,20 +101,20 @@ class ControllerSlave(Slave):
         for name, value in (results | {FALLBACK_STEPS: self.controller.fallback_steps}).items():
             if name in self.ranks:
                 self.values[self.ranks[name]] = float(value)
-        self.period, self.sums = period, {}
+        self.period, self.means = period, {}
 
     def _get_fmu_state(self) -> dict[str, Any]:
         return super()._get_fmu_state() | {
             "controller": self.controller.snapshot() if self.controller else None,
             "clock": (self.period, self.last_step_s),
-            "sums": dict(self.sums),
+            "means": dict(self.means),
         }
 
     def _set_fmu_state(self, state: dict[str, Any]) -> None:
         parameters = self.span("parameter")
         built_with = self.values[parameters] if self.initialised else None
         super()._set_fmu_state(state)
-        (self.period, self.last_step_s), self.sums = state["clock"], dict(state["sums"])
+        (self.period, self.last_step_s), self.means = state["clock"], dict(state["means"])
         if self.initialised:
             if built_with != self.values[parameters]:
                 self.start()

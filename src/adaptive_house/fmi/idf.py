@@ -28,6 +28,8 @@ _HEAD = """\
 
 def idf_objects(house: House, fmu: Exported) -> str:
     file, sources = fmu.path.name, _sources(house)
+    if " " in file:
+        raise InputError(f"EnergyPlus cannot unpack {file!r}; give it a name with no space")
     objects = [
         _object("ExternalInterface", ("FunctionalMockupUnitImport", "Name of External Interface")),
         _object(_IMPORT, (file, "FMU File Name"), (0, "FMU Timeout {ms}"), (0, "FMU LoggingOn")),

@@ -28,19 +28,21 @@ def retain(*objects: object) -> None:
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(each))
 
 
-def _release_interpreter(resources: Path) -> None:
-    """Have pythonfmu let go of an interpreter that belongs to the importer.
+def _prepare_clean_exit(resources: Path) -> None:
+    """Have pythonfmu let go of the interpreter before the process runs its C++ destructors.
 
-    Left until the process exits, that handle is freed twice on Linux and can corrupt the heap.
+    Left to those, on Linux, it frees its handle twice and stops Python after CasADi has gone.
     """
-    if sys.platform == "linux" and getattr(sys, "orig_argv", None):
-        for path in resources.parent.glob("binaries/linux64/*.so"):
-            try:
-                library = ctypes.CDLL(str(path), os.RTLD_NOLOAD)
-            except OSError:  # the importer loaded a copy from elsewhere
-                continue
+    for path in resources.parent.glob("binaries/linux64/*.so") if sys.platform == "linux" else ():
+        try:
+            library = ctypes.CDLL(str(path), os.RTLD_NOLOAD)
+        except OSError:  # the importer loaded a copy from elsewhere
+            continue
+        if getattr(sys, "orig_argv", None):  # the interpreter is the importer's own
             library.finalizePythonInterpreter()
             _ctypes.dlclose(library._handle)
+        else:  # the library also stays loaded, as NumPy does not survive a restart of Python
+            ctypes.CDLL(None)["__cxa_atexit"](library.finalizePythonInterpreter, None, None)
 
 
 class Slave(Fmi2Slave):
@@ -49,7 +51,7 @@ class Slave(Fmi2Slave):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.folder = Path(kwargs["resources"])
-        _release_interpreter(self.folder)
+        _prepare_clean_exit(self.folder)
         self.settings = json.loads((self.folder / "slave.json").read_text(encoding="utf-8"))
         self.variables = self.settings["variables"]
         self.values: list[float] = [variable["start"] for variable in self.variables]
