@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from adaptive_house.calibration.checks import without_spikes
+from adaptive_house.calibration.final import with_free_run_checked
 from adaptive_house.calibration.fitting import fit
 from adaptive_house.calibration.history import History
 from adaptive_house.calibration.predictor import Predictor
@@ -68,7 +69,7 @@ def recalibrate(house: House, history: History, original: House | None = None) -
     def error_k(scorer: Scorer) -> float:
         return rms(scorer.errors_ahead_k(split, len(record), LEAD_H * day // 24))
 
-    found = fit(predictor, record[:split], unknowns)
+    found = with_free_run_checked(fit(predictor, record[:split], unknowns), record[:split])[0]
     present = np.array([values[each.key] for each in unknowns])
     old_k = error_k(Scorer(predictor, record, present, learnt=split))
     new_k = error_k(Scorer(predictor, record, found.p, found.levels))

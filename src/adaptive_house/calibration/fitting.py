@@ -14,7 +14,7 @@ from adaptive_house.calibration.unknowns import Unknown
 MOST_ROUNDS = 8
 STIFFNESSES = (10.0, 10.0, 3.0)
 MOST_ROWS = 15_000
-SETTLED = 1.0  # a round that gains less log-likelihood than this is the last
+ROUGHLY, FINELY = 1.0, 0.003
 _ROWS_FOR_LATENESS = 1000
 _LATENESS_NEEDS = (
     20.0  # of deviance; well beyond chance, as a fit's noise model is never quite right
@@ -82,9 +82,17 @@ class _Squares:
 
 
 def fit(
-    predictor: Predictor, record: Record, unknowns: Sequence[Unknown], after: Fit | None = None
+    predictor: Predictor,
+    record: Record,
+    unknowns: Sequence[Unknown],
+    after: Fit | None = None,
+    settled: float = ROUGHLY,
+    fixed_levels: np.ndarray | None = None,
 ) -> Fit:
-    """Fit `unknowns` from their usual values, or carry on `after` a fit that had them."""
+    """Fit `unknowns` from their usual values, or carry on `after` a fit that had them.
+
+    A round that gains less log-likelihood than `settled` is the last.
+    """
     record = record.within(MOST_ROWS)
     start = after.values if after else {}
     levels = after.levels if after else USUAL_LEVELS
@@ -94,7 +102,7 @@ def fit(
     # wall would take all the blame and leave the fit in a false minimum.
     for stiffness in (() if after else STIFFNESSES) + (1.0,) * MOST_ROUNDS:
         errors = Errors(predictor, record, _values(unknowns, at))
-        levels = errors.likeliest_levels(levels)
+        levels = errors.likeliest_levels(levels) if fixed_levels is None else fixed_levels
         squares = _Squares(predictor, record, unknowns, errors.filter(levels), stiffness)
         before = np.sum(squares.terms(at) ** 2) / 2
         # Shifted, because the first trust region is as large as the start is far from zero.
@@ -103,11 +111,11 @@ def fit(
             at + 1,
             lambda shifted, squares=squares: squares.slopes(shifted - 1),
             bounds=tuple(bounds + 1),
-            ftol=0.05 / (before + 1),
+            ftol=min(0.05, settled / 3) / (before + 1),
             max_nfev=12 if stiffness == 1 else 5,
         )
         at = found.x - 1
-        if stiffness == 1 and before - found.cost < SETTLED:
+        if stiffness == 1 and before - found.cost < settled:
             break
     count = len(squares.weights)
     deviance = np.sum(found.fun[:count] ** 2) - 2 * np.sum(np.log(squares.weights))
@@ -130,10 +138,10 @@ def likeliest_lateness(predictor: Predictor, record: Record, unknowns: Sequence[
     Few logs say. Taken wrongly, the air seems to answer before the heat, which no house can do.
     """
     part = record[record.busiest(_ROWS_FOR_LATENESS)]
-    best = prompt = fit(predictor, part, unknowns)
+    best = prompt = fit(predictor, part, unknowns, settled=_LATENESS_NEEDS / 8)
     found = 0.0
     for lateness in (0.5, 1.0):
-        late = fit(predictor, part.read_late(lateness), unknowns)
+        late = fit(predictor, part.read_late(lateness), unknowns, settled=_LATENESS_NEEDS / 8)
         if late.deviance > min(best.deviance, prompt.deviance - _LATENESS_NEEDS):
             break
         best, found = late, lateness

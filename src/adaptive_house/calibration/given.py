@@ -7,7 +7,8 @@ import numpy as np
 
 from adaptive_house.calibration import checks
 from adaptive_house.calibration.assessment import assess, split_of
-from adaptive_house.calibration.fitting import fit, likeliest_lateness
+from adaptive_house.calibration.final import with_free_run_checked
+from adaptive_house.calibration.fitting import FINELY, fit, likeliest_lateness
 from adaptive_house.calibration.predictor import Predictor
 from adaptive_house.calibration.record import record_of
 from adaptive_house.calibration.result import Calibration
@@ -38,7 +39,9 @@ def fit_house(
     split = split_of(record, holdout)
     lateness = likeliest_lateness(predictor, record[:split], unknowns)
     record = record.read_late(lateness)
-    result = assess(fit(predictor, record[:split], unknowns), record, split)
+    found = fit(predictor, record[:split], unknowns, settled=FINELY)
+    kept, *rivals = with_free_run_checked(found, record[:split])
+    result = assess(kept, record, split, rivals)
     return replace(result, warnings=[*warnings, *checks.lateness(lateness), *result.warnings])
 
 

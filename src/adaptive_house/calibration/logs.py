@@ -70,7 +70,7 @@ def measurements(table: Table, named: Named, house: House | None) -> Log:
     signals = signals_of(model) if model else [INDOOR, "outdoor_temp_c", HEAT, SUN]
     titles = {plain(title): title for title in table.columns}
     roles = {name: titles[plain(name)] for name in signals if plain(name) in titles}
-    if named.sun:  # what the user names overrules the file's other sun
+    if named.sun not in (None, roles.get(SUN)):  # it overrules the file's other sun
         roles = {name: title for name, title in roles.items() if not name.endswith("_w_m2")}
     roles |= named.by_signal(zones)
     powers = {f"{zone}_{mode}_w" for zone in zones for mode in ("heat", "cool")}

@@ -26,6 +26,7 @@ _LEVELS = np.log(
     ]
 )
 USUAL_LEVELS = _LEVELS[:, 0]
+DRIFTLESS_LEVELS = np.r_[np.log(0.3), _LEVELS[1:, 1]]  # the filter then only finds the start
 _LEVEL_SPREAD = 2.0
 _START_SPREAD_K = 3.0
 _GAP_DRIFT_K = 1.0  # in an hour of unknown heat or weather
@@ -105,7 +106,7 @@ class Errors:
         fading, (_, variances, gains) = self._filtered(levels, slice(None))
         return Filter(self._start, fading, gains, self._counts / np.sqrt(variances))
 
-    def likeliest_levels(self, levels: np.ndarray, iterations: int = 6) -> np.ndarray:
+    def likeliest_levels(self, levels: np.ndarray, iterations: int = 3) -> np.ndarray:
         """Fisher scoring from `levels`, on the stretch of the record that has most readings."""
         rows = self._busiest
 

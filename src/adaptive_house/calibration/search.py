@@ -9,7 +9,8 @@ import numpy as np
 
 from adaptive_house.calibration import checks, uncertainty
 from adaptive_house.calibration.assessment import assess, split_of
-from adaptive_house.calibration.fitting import Fit, fit, likeliest_lateness
+from adaptive_house.calibration.final import with_free_run_checked
+from adaptive_house.calibration.fitting import FINELY, ROUGHLY, Fit, fit, likeliest_lateness
 from adaptive_house.calibration.predictor import Predictor
 from adaptive_house.calibration.record import Record, record_of
 from adaptive_house.calibration.result import Calibration, Trial
@@ -29,7 +30,7 @@ from adaptive_house.calibration.unknowns import Unknown
 from adaptive_house.errors import InputError
 
 PARTS = 5
-NODE_COSTS = 0.03  # a node must lower the validation error by this share
+BETTER_BY = 0.05  # the share of validation error that a structure must save over a simpler one
 GAIN_NEEDS = 6.0  # of deviance, which chance gives one time in a hundred
 RIVAL_WITHIN = 4.0  # of deviance
 _ROWS_FOR_CHOICE = 2000
@@ -51,9 +52,15 @@ class _Search:
         model = self.problem(structure)[0].model
         return record_of(model, self._columns, self._start_s, self._step_s).read_late(self.lateness)
 
-    def fit(self, structure: Structure, record: Record, after: Fit | None = None) -> Fit:
+    def fit(
+        self,
+        structure: Structure,
+        record: Record,
+        after: Fit | None = None,
+        settled: float = ROUGHLY,
+    ) -> Fit:
         predictor, unknowns = self.problem(structure)
-        return fit(predictor, record, unknowns, after)
+        return fit(predictor, record, unknowns, after, settled)
 
 
 def _sample(record: Record) -> Record:
@@ -72,7 +79,7 @@ def validation_rmse_k(whole: Fit, record: Record) -> float:
     errors_k = []
     for first, end in pairwise(edges):
         shown = record.without_readings(slice(first + 1, end))
-        blind = fit(whole.predictor, shown, whole.unknowns, whole)
+        blind = fit(whole.predictor, shown, whole.unknowns, whole, settled=np.inf)
         simulated_c = Scorer(blind.predictor, record, blind.p, blind.levels).free_run(first, end)
         errors_k.append(record.measured_c[first:end] - simulated_c)
     return float(np.nan_to_num(rms(np.vstack(errors_k)), nan=np.inf))
@@ -122,26 +129,29 @@ def find_house(
     for structure in (replace(each, gain=gain) for each in STRUCTURES):
         progress(len(errors_k) + 1, len(STRUCTURES) + 2)
         errors_k[structure] = validation_rmse_k(*sampled(structure))
-    best = min(errors_k, key=lambda each: errors_k[each] * (1 + NODE_COSTS) ** each.nodes)
+    best = next(
+        each for each in errors_k if errors_k[each] * (1 - BETTER_BY) <= min(errors_k.values())
+    )
 
     progress(len(STRUCTURES) + 1, len(STRUCTURES) + 2)
     variants = [replace(best, gain=gain) for gain in (False, True)]
     records = [search.record(each) for each in variants]
     fits = [
-        search.fit(each, record[:split], sampled(best)[0])
+        search.fit(each, record[:split], sampled(best)[0], FINELY)
         for each, record in zip(variants, records, strict=True)
     ]
     taken = int(shows_gain(*fits))
+    kept, *rivals = with_free_run_checked(fits[taken], records[taken][:split])
     # The interval spans whatever else the data would bear as well. A steady gain is never ruled
     # out by being hard to see, and a temperature that does not move rules out no structure.
     flat = checks.is_flat(fitted[INDOOR])
     bar = sampled(best)[0].deviance + RIVAL_WITHIN
-    rivals = [fits[1]] + [
+    rivals += [fits[1]] + [
         sampled(each)[0]
         for each in errors_k
         if each != best and (flat or sampled(each)[0].deviance < bar)
     ]
-    result = assess(fits[taken], records[taken], split, rivals)
+    result = assess(kept, records[taken], split, rivals)
     progress(len(STRUCTURES) + 2, len(STRUCTURES) + 2)
     if SUN not in given:
         warnings.append(

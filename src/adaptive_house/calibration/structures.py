@@ -32,16 +32,12 @@ class Structure:
     gain: bool = False
     """A steady heat that the log does not show, from people and appliances."""
 
-    @property
-    def nodes(self) -> int:
-        return 1 + self.envelope + self.interior + self.emitter
-
     def __str__(self) -> str:
         parts = [name for name in ("envelope", "interior", "emitter") if getattr(self, name)]
         return " + ".join(["air", *parts]) + ", steady gain" * self.gain
 
 
-STRUCTURES = (
+STRUCTURES = (  # from the simplest and most usual
     Structure(),
     Structure(envelope=True),
     Structure(interior=True),
@@ -100,7 +96,7 @@ def starting_house(
         else replace(each, low=each.usual / _FACTOR, high=each.usual * _FACTOR, spread=_SPREAD)
         for each in unknowns_of(house)
     ]
-    return house, unknowns + [Unknown(GAIN_SHARE, 0.2, 0.0, 1.0, _SPREAD)] * structure.gain
+    return house, unknowns + [Unknown(GAIN_SHARE, 0.2, 0.0, 1.0)] * structure.gain
 
 
 def furnished(house: House, heat_w: np.ndarray, loss_w_k: float) -> House:

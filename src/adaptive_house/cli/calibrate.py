@@ -68,7 +68,6 @@ def command(
     from adaptive_house.calibration import find_house, fit_house
     from adaptive_house.calibration.logs import Named
     from adaptive_house.description import load_house, save_house
-    from adaptive_house.inputs import ReadOptions
     from adaptive_house.report.calibration import summary, write_calibration_report
 
     report = out.parent / f"{out.stem}.html"
@@ -78,14 +77,14 @@ def command(
         if source.resolve() in (out.resolve(), report.resolve()):
             raise InputError(f"--out {out}: that would overwrite {source}; choose another name")
     house = load_house(house_file) if house_file else None
-    options = ReadOptions(
+    options = reading.read_options(
+        timezone,
+        day_first,
+        decimal_comma,
+        stamps_at_end,
         time_column=time,
-        timezone=timezone,
-        default_timezone=house.site.timezone if house else None,
-        day_first=day_first,
-        decimal_comma=decimal_comma,
-        stamps_at_end=stamps_at_end,
         time_flag="--time",
+        default_timezone=house.site.timezone if house else None,
     )
     named = Named(indoor or (), outdoor, heat or (), sun, electricity)
     log, house = _read(data, named, house, options)

@@ -27,8 +27,8 @@ RESIDUALS = (
     "pattern that the model misses; a peak at 24 h points to sun or daily habits."
 )
 TRIALS = (
-    "Each structure ran free through parts of the fitted data that were hidden from it in turn. A "
-    "node is kept if it lowers that error by 3 %."
+    "Each structure ran free through parts of the fitted data that were hidden from it in turn. "
+    "The first one within 5 % of the lowest error is chosen."
 )
 INTERVAL = (
     "The heat loss is what holds the heated zones 1 K above all around them, at the lowest "

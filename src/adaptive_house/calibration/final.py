@@ -1,0 +1,32 @@
+"""The fit that is kept: by one-step errors, unless those have clearly led it astray."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from adaptive_house.calibration.fitting import FINELY, Fit, fit
+from adaptive_house.calibration.noise import DRIFTLESS_LEVELS
+from adaptive_house.calibration.record import Record
+from adaptive_house.calibration.scores import Scorer, rms
+
+GOOD_ENOUGH_K = 0.3
+ASTRAY_RATIO = 2.0
+
+
+def _free_run_rmse_k(found: Fit, record: Record) -> float:
+    scorer = Scorer(found.predictor, record, found.p, found.levels)
+    return rms(record.measured_c - scorer.replayed(0, len(record)))
+
+
+def with_free_run_checked(found: Fit, record: Record) -> Sequence[Fit]:
+    """The fit to keep, followed by `found` if that is not it.
+
+    Where the equations miss something fast, such as a sluggish sensor, one-step errors can trade
+    the slow response away to mend it. Fitting the free run itself does not, but a thermostat biases
+    it, so it is only taken where it halves the error.
+    """
+    error_k = _free_run_rmse_k(found, record)
+    if not error_k > GOOD_ENOUGH_K:
+        return [found]
+    slow = fit(found.predictor, record, found.unknowns, found, 30 * FINELY, DRIFTLESS_LEVELS)
+    slow = replace(slow, levels=found.levels)
+    return [slow, found] if _free_run_rmse_k(slow, record) < error_k / ASTRAY_RATIO else [found]
