@@ -92,7 +92,7 @@ def _bars(rows: Sequence[Row], axes: Sequence[str]) -> go.Figure:
                 marker_color=colour,
             )
             figure.add_trace(bars, 1, panel)
-        figure.update_xaxes(title=TITLES[key], col=panel)
+        figure.update_xaxes(title=TITLES[key], rangemode="tozero", col=panel)
     figure.update_yaxes(type="category", autorange="reversed")
     return figure.update_layout(height=160 + 22 * len(rows))
 
