@@ -13,6 +13,7 @@ from adaptive_house.cli._reading import (
     FillGapsOption,
     StampsAtEndOption,
     TimezoneOption,
+    read_options,
 )
 from adaptive_house.errors import InputError
 
@@ -72,7 +73,7 @@ def command(
     from adaptive_house.fmi.export import choose_backend, export_fmu
     from adaptive_house.fmi.idf import idf_objects
     from adaptive_house.fmi.tables import conditions_from, input_table
-    from adaptive_house.inputs import ReadOptions, read_prices, read_weather
+    from adaptive_house.inputs import read_prices, read_weather
 
     if out.suffix.lower() != ".fmu":
         raise InputError(f"--out {out}: importers look for a name that ends in .fmu; give one")
@@ -82,18 +83,11 @@ def command(
     backend = choose_backend(model, fmi, backend, platforms)
     house, conditions, table, warnings = load_house(house_file), None, None, []
     if weather:
-        options = ReadOptions(
-            timezone=timezone,
-            default_timezone=house.site.timezone,
-            day_first=day_first,
-            decimal_comma=decimal_comma,
-            stamps_at_end=stamps_at_end,
-            fill_gaps=fill_gaps,
-            column_flag="--price-column",
-            unit_flag="--price-unit",
-        )
+        reading = (timezone, day_first, decimal_comma, stamps_at_end, fill_gaps)
+        options = read_options(*reading, default_timezone=house.site.timezone)
         sky = read_weather(weather, options)
-        priced = replace(options, column=price_column, unit=price_unit)
+        priced = replace(options, column=price_column, column_flag="--price-column")
+        priced = replace(priced, unit=price_unit, unit_flag="--price-unit")
         spot = read_prices(prices, priced) if prices else None
         conditions = conditions_from(house, sky, spot, start.date() if start else None, days)
         warnings = [*sky.warnings, *(spot.warnings if spot else ())]
