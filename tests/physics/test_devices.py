@@ -126,3 +126,12 @@ def test_the_household_is_the_published_one_from_monday_midnight():
     found = inputs(family(), datetime(2024, 1, 14, 23, tzinfo=UTC), 2)
     assert found["load_w"] == pytest.approx([173.7669213, 155.0148995])
     assert found["people_heat_w"] == pytest.approx([114.407, 101.807])
+
+
+def test_sun_on_the_walls_is_shared_by_area_and_none_is_lost():
+    house = family({"zones.living.sun_to_walls": 0.6})
+    still = {"outdoor_temp_c": 21, "ground_temp_c": 21, "south_irradiance_w_m2": 500}
+    end, sun_w = simulate(house, 0.01, **still), 12 * 0.7 * 0.55 * 500
+    assert (end["living_temp_c"] - 21) * 1.7e6 / 0.01 == pytest.approx(0.4 * sun_w, rel=1e-3)
+    walls_w = (end["walls_temp_c"] - 21) * 128 * 260e3 / 0.01
+    assert walls_w == pytest.approx(0.6 * sun_w * 128 / (128 + 2 * 54.56), rel=1e-3)

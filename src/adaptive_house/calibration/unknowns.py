@@ -44,7 +44,7 @@ class Unknown:
 
 def _thermal_keys(house: House) -> Iterator[str]:
     for name in house.zones:
-        yield from (f"zones.{name}.capacity_j_k", f"zones.{name}.leak_w_k")
+        yield from (f"zones.{name}.{key}" for key in ("capacity_j_k", "leak_w_k", "sun_to_walls"))
     for name in house.walls:
         yield from (f"walls.{name}.{key}" for key in LUMPED_KEYS)
     for name in house.windows:
@@ -69,7 +69,7 @@ def unknowns_of(house: House) -> list[Unknown]:
         Unknown(key, value, value / FACTOR, min(value * FACTOR, ceiling))
         for key in _thermal_keys(house)
         if (value := values.get(key, 0.0)) > 0
-        for ceiling in [1.0 if key.endswith("solar_factor") else 1e12]
+        for ceiling in [1.0 if key.endswith(("solar_factor", "sun_to_walls")) else 1e12]
     ]
 
 

@@ -54,6 +54,7 @@ class Zone(Section):
     volume_m3: Positive | None = None
     leak_w_k: NonNegative = 0.0
     leak_m3_h: NonNegative | None = None
+    sun_to_walls: Share = 0.0
     usage_weight: NonNegative | None = None
     comfort: Comfort | None = None
     lighting: Lighting | None = None

@@ -48,6 +48,18 @@ def _aperture_w_m2(aperture: Aperture, conditions: Conditions) -> np.ndarray:
     return conditions.sky.on_plane(aperture.tilt_deg, aperture.azimuth_deg).total
 
 
+def _absorb(sheet: Builder, zone: str, sun_w: Expr) -> None:
+    """Sun warms a zone's air, but for the share `sun_to_walls`, which its walls take by area."""
+    house = sheet.house
+    areas_m2 = {
+        n: wall.area_m2 for n, wall in house.walls.items() if house.zone_of(wall.zone) == zone
+    }
+    share = sheet.values(f"zones.{zone}", house.zones[zone]).sun_to_walls if areas_m2 else 0.0
+    sheet.heat_w[zone] += (1 - share) * sun_w
+    for name, area_m2 in areas_m2.items():
+        sheet.heat_w[name] += share * area_m2 / sum(areas_m2.values()) * sun_w
+
+
 @part(Order.GAINS, "thermal")
 def windows(sheet: Builder) -> None:
     house = sheet.house
@@ -70,7 +82,7 @@ def windows(sheet: Builder) -> None:
             f"{name}_irradiance_w_m2", f"Sun on window {name}", source=partial(_total_w_m2, section)
         )
         gain_w = clear_area_m2(sheet, name) * window.solar_factor * sun_w_m2
-        sheet.heat_w[zone] += sheet.output(f"{name}_solar_w", f"Sun through {name}", gain_w)
+        _absorb(sheet, zone, sheet.output(f"{name}_solar_w", f"Sun through {name}", gain_w))
         conduct(sheet, zone, "outdoors", window.area_m2 * window.u_w_m2_k)
     for name, aperture in house.apertures.items():
         sun_w_m2 = sheet.input(
