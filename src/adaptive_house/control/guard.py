@@ -44,8 +44,10 @@ class Guard:
         outside = np.maximum(lower - scaled, scaled - upper) > NEGLIGIBLE
         _refuse(posed, outside, list(stage.model.actions), "is beyond what the device can do")
         # An interior-point solver stops a hair inside its bounds; devices get the bound itself.
-        scaled = np.where(scaled - lower < NEGLIGIBLE, lower, scaled)
-        actions = np.where(upper - scaled < NEGLIGIBLE, upper, scaled) * stage.action_scale
+        # Later intervals are rounded less, since the differences would add up in a battery.
+        hair = np.where(np.arange(len(z)) == 0, NEGLIGIBLE, NEGLIGIBLE / 10)[:, None]
+        scaled = np.where(scaled - lower < hair, lower, scaled)
+        actions = np.where(upper - scaled < hair, upper, scaled) * stage.action_scale
         for pair in stage.model.sheet.exclusive:
             one, other = (z[:, [posed.column(name) for name in side]].max(axis=1) for side in pair)
             both = np.minimum(one, other)[:, None] > 2 * NEGLIGIBLE

@@ -89,6 +89,10 @@ class Sqp:
         else:
             self._qp.update(**program)
         status = self._qp.solve()
+        if status != piqp.PIQP_SOLVED:  # slower, but it gets past rounding errors
+            self._qp.settings.iterative_refinement_always_enabled = True
+            status = self._qp.solve()
+            self._qp.settings.iterative_refinement_always_enabled = False
         if status != piqp.PIQP_SOLVED:
             self._qp = None
             raise PlanningError(f"the quadratic solver stopped with {status.name}")
@@ -109,6 +113,5 @@ def _quadratic_solver() -> piqp.SparseSolver:
     settings.max_iter = 100
     # Heavy penalties make early iterates look infeasible, though soft limits see that they are not.
     settings.eps_primal_inf = settings.eps_dual_inf = 1e-12
-    settings.preconditioner_scale_cost = True
-    settings.preconditioner_iter = 2
+    settings.preconditioner_iter = 0  # the stage is scaled already
     return solver
