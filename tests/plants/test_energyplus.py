@@ -90,7 +90,8 @@ def watch(world, *variables):
         ("2023-02-28T00:00+01:00", "Europe/Paris", 48.8, 2.7),
         ("2024-03-30T00:00+01:00", "Europe/Paris", 48.8, 2.7),  # the clocks go forward
         ("2024-12-30T00:00+11:00", "Australia/Sydney", -33.9, 151.2),  # a new year, in summer
-        ("2021-06-01T00:00+05:30", "Asia/Kolkata", 19.1, 72.9),
+        ("1960-06-01T00:00Z", "Africa/Monrovia", 6.3, -10.8),  # a clock that is off the steps
+        ("2021-06-01T00:00+02:00", "Europe/Paris", 38.9, -77.5),  # weather from far away
     ],
 )
 def test_energyplus_has_our_weather_and_sun(start, zone, latitude_deg, longitude_deg):

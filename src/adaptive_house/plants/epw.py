@@ -34,7 +34,8 @@ class Epw:
 
     def __init__(self, conditions: Conditions, step_s: int, elevation_m: float) -> None:
         self._conditions, self._step_s, self._elevation_m = conditions, step_s, elevation_m
-        self._offset_s = offset_s = standard_offset_s(conditions)
+        # Midnight must be the start of a step, even in India with hourly steps.
+        self._offset_s = offset_s = standard_offset_s(conditions) // step_s * step_s
         start_s = conditions.start_s
         end_s = start_s + conditions.count * conditions.step_s
         # At least one step comes first, as only the end of a step tells EnergyPlus's state.
@@ -72,10 +73,10 @@ class Epw:
     def _summer_time(self) -> str:
         """Its first and last day, so that the model's own schedules follow the site's clock."""
         zone = ZoneInfo(self._conditions.site.timezone)
+        winter = timedelta(seconds=standard_offset_s(self._conditions))
 
         def summer(day: date) -> bool:
-            offset = datetime(day.year, day.month, day.day, 12, tzinfo=zone).utcoffset()
-            return offset != timedelta(seconds=self._offset_s)
+            return datetime(day.year, day.month, day.day, 12, tzinfo=zone).utcoffset() != winter
 
         one = timedelta(days=1)
         days = [day for day in (self.first_day + n * one for n in range(366)) if summer(day)]

@@ -1,0 +1,50 @@
+"""Fit the reference house to a year of house.idf in Washington, and write calibrated.toml.
+
+python fmus/energyplus-house/calibrate.py
+"""
+
+from datetime import date
+from importlib.resources import files
+from pathlib import Path
+
+from adaptive_house.calibration import fit_house
+from adaptive_house.description import load_house, save_house
+from adaptive_house.inputs import read_weather
+from adaptive_house.plants import open_plant
+from adaptive_house.replay import make_scenario, replay
+
+HERE = Path(__file__).resolve().parent
+REFERENCE = HERE.parent.parent / "examples" / "family-house.toml"
+WASHINGTON = "USA_VA_Sterling-Washington.Dulles.Intl.AP.724030_TMY3.epw"
+SUN_TO_WALLS = 0.7  # where the fit starts; at the reference house's 0, it would stay there
+
+
+def packaged_weather(name):
+    return Path(str(files("pyenergyplus") / "data" / "weather" / name))
+
+
+def measure(weather_file, timezone, start=date(2024, 1, 1), days=366):
+    """The log of the EnergyPlus house under `rules`, as `fit_house` and `free_run` take one."""
+    house = load_house(REFERENCE).with_values({"site.timezone": timezone})
+    scenario = make_scenario(house, read_weather(weather_file), start, days)
+    rows = replay(scenario, "rules", plant=open_plant(str(HERE / "house.idf"))).rows
+    return {name: rows[name].to_numpy() for name in rows}, scenario.start_s, scenario.step_s
+
+
+def calibrate(log):
+    house = load_house(REFERENCE).with_values({"zones.living.sun_to_walls": SUN_TO_WALLS})
+    return fit_house(house, *log, holdout=0).house
+
+
+def main():
+    house = calibrate(measure(packaged_weather(WASHINGTON), "America/New_York"))
+    comment = (
+        "The reference house, fitted by calibrate.py to a year of house.idf in Washington.\n"
+        "Its thermal numbers predict well together; one by one, they are no survey of the walls."
+    )
+    save_house(house, HERE / "calibrated.toml", comment)
+    print(f"Wrote {HERE / 'calibrated.toml'}")
+
+
+if __name__ == "__main__":
+    main()
