@@ -58,7 +58,7 @@ class SingleShooting:
             unit[soc] = capacity_kwh
             x = first / unit
             starts.append(x)
-            for hour, w in enumerate(model.input_rows(day.conditions)):
+            for hour, w in enumerate(scheme.inputs(day)):
                 given = {f"living_{mode}_w": hvac_kw[hour], "battery_charge_w": battery_kw[hour]}
                 actions.append(KILO * ca.vertcat(*(given.get(name, 0) for name in model.actions)))
                 x, outputs = step(x, actions[-1], w, p)

@@ -30,11 +30,12 @@ def main(weather: str, *counts: str) -> None:
         sizer = Sizer(study)
         outcome = sizer.solve(Goal(BUDGET_KH_A_WEEK * weeks))
         cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+        iterations = sizer.passes.iterations
         peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
         print(
             f"{weeks:5} {sizer.problem.program.variable_count:10} {cpu:6.0f} {wall:7.0f} "
-            f"{peak_gb:8.2f} {cpu / sum(sizer.iterations):12.3f} {outcome.lifecycle_cost:5.0f} "
-            f"{outcome.discomfort_kh:5.1f} {sizer.iterations} {outcome.unmet} {outcome.warnings}",
+            f"{peak_gb:8.2f} {cpu / sum(iterations):12.3f} {outcome.lifecycle_cost:5.0f} "
+            f"{outcome.discomfort_kh:5.1f} {iterations} {outcome.unmet} {outcome.warnings}",
             flush=True,
         )
 

@@ -200,3 +200,19 @@ def test_a_heater_sized_to_the_limit_fails_the_hard_winter_under_the_mpc(study, 
     assert replays["coldest"]["discomfort_kh"] < 1
     assert replays["hard_winter"]["discomfort_kh"] == pytest.approx(5 * 24, rel=0.02)
     assert replays["hot_summer"]["cost"] == pytest.approx(24 * 1.6 * 0.2, rel=0.1)
+
+
+def test_a_house_with_nothing_to_control_is_only_costed(study, result, tmp_path):
+    path = study('set."usage.load_w" = 100')
+    (tmp_path / "hut.toml").write_text(
+        "format = 1\nzones.room = { capacity_j_k = 1e6, leak_w_k = 9 }"
+    )
+    assert result("size", path)["lifecycle_cost"] == pytest.approx(1752)
+
+
+def test_the_band_holds_to_the_end_of_its_last_hour(study, result, tmp_path):
+    path = study('set."zones.room.comfort.hours" = "06:00-23:00"')
+    result("size", path, "--out", tmp_path / "out")
+    temp_c = pd.read_csv(tmp_path / "out" / "operation.csv")["room_temp_c"]
+    assert temp_c[[6, 23]].tolist() == pytest.approx([20, 20], abs=0.02)
+    assert temp_c[3] == pytest.approx(16, abs=0.05)

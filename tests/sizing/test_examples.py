@@ -58,3 +58,18 @@ def test_a_front_by_weights_is_convex_and_its_report_opens(result, page, tmp_pat
     assert (slopes < 0).all() and (np.diff(slopes) > 0).all()
     page.goto((tmp_path / "report.html").as_uri())
     assert page.locator(".js-plotly-plot").count() == 3
+
+
+def test_the_study_in_the_manual_sizes_the_reference_house(result, tmp_path):
+    manual = (EXAMPLES.parent / "docs" / "sizing.md").read_text()
+    text = manual.split("```toml\n")[1].split("```")[0]
+    text = text.replace("family-house.toml", (EXAMPLES / "family-house.toml").as_posix())
+    text = text.replace("lyon.epw", (EXAMPLES / "paris-winter.csv").as_posix())
+    (tmp_path / "study.toml").write_text(text + "[periods.day]\nstart = 2015-02-14\ndays = 1\n")
+    found = result("size", tmp_path / "study.toml", "--catalogue", "--out", tmp_path)
+    assert found["warnings"] == []
+    assert found["design"]["battery.capacity_kwh"] in (0, 5, 10, 15)
+    assert load_house(tmp_path / "house.toml").pv.arrays["roof"].area_m2 <= 54.56 / 2 + 1e-3
+    hours = pd.read_csv(tmp_path / "operation.csv")
+    uses = hours[["load_w", "hvac_electric_w", "fan_w", "lighting_w", "battery_w"]].sum(axis=1)
+    assert hours["grid_w"].tolist() == pytest.approx((uses - hours["pv_w"]).tolist(), abs=1e-3)

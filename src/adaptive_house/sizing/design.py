@@ -123,6 +123,11 @@ class DesignSpace:
         """Every number of the house of a design, chosen or not."""
         return self._numbers | self.values(design)
 
+    def chosen(self, design: np.ndarray) -> dict[str, float]:
+        """Each free key; one that has come as near to 0 as it may is given as 0."""
+        stated = np.array([each.min for each in self.choices.free.values()])
+        return self._named(np.where(design <= self.low, stated, design))
+
     def design(self, values: Mapping[str, float]) -> np.ndarray:
         return np.array([values[key] for key in self.keys], dtype=float)
 
@@ -140,7 +145,7 @@ def _numbers(house: House) -> dict[str, float]:
     """Every number of a house by its dotted key, defaults included."""
 
     def flatten(table: Mapping[str, Any], prefix: str) -> dict[str, float]:
-        found = {}
+        found: dict[str, float] = {}
         for key, value in table.items():
             if isinstance(value, dict):
                 found |= flatten(value, f"{prefix}{key}.")

@@ -98,7 +98,7 @@ def assess(
     upkeep = sum(parts[name].upkeep * bought[name] for name in parts)
     return Outcome(
         house=space.house_at(design),
-        design={key: space.values(design)[key] for key in space.keys},
+        design=space.chosen(design),
         costs={name: bought[name] * ownership_factor(parts[name], economics) for name in parts}
         | {name: amount * annuity(economics) for name, amount in yearly.items()},
         investment=sum(bought.values()),

@@ -21,7 +21,7 @@ def _dotted(table: Any, is_value: Callable[[dict], bool] = lambda inner: False) 
     """TOML reads a dotted key without quotes as nested tables; both spellings mean the same."""
     if not isinstance(table, dict):
         return table
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         if isinstance(value, dict) and value and not is_value(value):
             flat |= {f"{key}.{rest}": each for rest, each in _dotted(value, is_value).items()}

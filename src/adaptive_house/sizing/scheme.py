@@ -60,13 +60,26 @@ class Scheme:
         step = ca.substitute(model.next_state(1), model.step_s, ca.SX(HOUR_S))
         return ca.substitute(step, model.h, rounded_hinges(model))
 
+    def inputs(self, period: Period) -> np.ndarray:
+        """`w` for each hour.
+
+        Comfort is judged at whole hours, against the tighter of the bands on either side. Otherwise
+        the heating could stop an hour before the evening's band does.
+        """
+        w, names = self.model.input_rows(period.conditions), list(self.model.inputs)
+        for zone in self.model.house.comfort:
+            for end, tighter in (("min", np.maximum), ("max", np.minimum)):
+                band_c = w[:, names.index(f"{zone}_{end}_c")]
+                band_c[:] = tighter(band_c, np.roll(band_c, 1))
+        return w
+
     def planned_inputs(self, period: Period) -> np.ndarray:
-        """`w` for each hour, as the optimiser is to see it."""
-        return self.model.input_rows(period.conditions)
+        """`w` as the optimiser is to see it."""
+        return self.inputs(period)
 
     def simulate(self, period: Period, start: np.ndarray, a: np.ndarray, p: np.ndarray) -> Run:
         advance, states = Compiled(self.model.advance), [start]
-        w = self.model.input_rows(period.conditions)
+        w = self.inputs(period)
         for actions, inputs in zip(a, w, strict=True):
             states.append(advance(states[-1], actions, inputs, p, HOUR_S)[0])
         return Run(np.array(states), a, w)

@@ -1,61 +1,31 @@
-"""From a study to a design: solve, simulate, and solve again until the two agree."""
+"""From a study to a design: the choices that no derivative makes, around the smooth problem."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from adaptive_house.errors import InputError
-from adaptive_house.physics.compiled import Compiled
 from adaptive_house.sizing.economics import annuity, tiers
 from adaptive_house.sizing.nlp import Point
-from adaptive_house.sizing.outcome import STORED, Outcome, assess
-from adaptive_house.sizing.problem import Problem, Setting
-from adaptive_house.sizing.scheme import Run
-from adaptive_house.sizing.stage import Stage, action_bounds
+from adaptive_house.sizing.outcome import Outcome
+from adaptive_house.sizing.passes import Attempt, Goal, Passes
+from adaptive_house.sizing.problem import Setting
 from adaptive_house.sizing.study import Study
 
-BUDGET = "discomfort budget"
-BUDGET_TOLERANCE_KH = 0.02  # for each week simulated
-MAX_PASSES = 6
 EXPLORED_UP_TO_H = 10 * 168
-EXCESS_TOLERANCE = 1e-3
-SNAP_SHARE = 1e-5  # a key this near a bound, as a share of its range, is on it
-
-
-@dataclass(frozen=True)
-class Goal:
-    """The least cost within a budget of discomfort, on which a price may be put as well."""
-
-    budget_kh: float = np.inf
-    price_per_kh: float = 0.0  # of a K·h as simulated, against the life-cycle cost
-    price_per_lived_kh: float = 0.0  # of a K·h in any year of the house's life
-    catalogue: bool = False
-
-
-class Attempt(NamedTuple):
-    outcome: Outcome
-    point: Point
-    setting: Setting
-    objective: float
-
-    @property
-    def rank(self) -> tuple[bool, bool, float]:
-        return bool(self.outcome.unmet), not self.point.converged, self.objective
 
 
 class Sizer:
-    """One study's problem, built once. `progress` is told as each solve starts."""
+    """Finds a study's best design for any goal, on one problem that it builds once."""
 
     def __init__(
         self, study: Study, progress: Callable[[str, int, int], None] = lambda *_: None
     ) -> None:
         self.study, self._progress = study, progress
-        self.space, self.scheme = study.equations()
-        self.problem = Problem(Stage(self.space, self.scheme), study.periods, study.economics)
+        self.passes = passes = Passes(study, progress)
+        self.space, self.problem = passes.space, passes.problem
         self._largest_w = max((tier.up_to_w for tier in tiers(study.economics)), default=np.inf)
-        self.iterations: list[int] = []
 
     def solve(self, goal: Goal) -> Outcome:
         """The best design found. Its `unmet` is empty unless the study is impossible."""
@@ -83,7 +53,7 @@ class Sizer:
     def _finished(self, attempt: Attempt) -> Outcome:
         outcome = attempt.outcome
         numbers = self.space.numbers(self.space.design(outcome.design))
-        outcome.tables = self.scheme.tables(numbers, outcome.runs)
+        outcome.tables = self.passes.scheme.tables(numbers, outcome.runs)
         if not attempt.point.converged:
             status = attempt.point.status.replace("_", " ").lower()
             if outcome.unmet:
@@ -101,12 +71,6 @@ class Sizer:
             )
         return outcome
 
-    def _solve(self, setting: Setting, start: Point | None = None) -> Point:
-        self._progress("solves", len(self.iterations), len(self.iterations) + 2)
-        point = self.problem.solve(setting, start)
-        self.iterations.append(point.iterations)
-        return point
-
     def _first_point(self, setting: Setting) -> Point | None:
         """The best of several local optima, for walls with insulation free on both faces.
 
@@ -115,112 +79,40 @@ class Sizer:
         """
         keys = self.space.keys
         walls = [
-            (inner, keys.index(outer))
-            for inner, key in enumerate(keys)
-            if (outer := key.replace(".u_inner_", ".u_outer_")) != key and outer in keys
+            (keys.index(key), keys.index(other))
+            for key in keys
+            if (other := key.replace(".u_inner_", ".u_outer_")) != key and other in keys
         ]
         if not walls or sum(each.hours for each in self.study.own_periods) > EXPLORED_UP_TO_H:
             return None
-        points = [self._solve(setting)]
+        points = [self.passes.solve(setting)]
         design = self.problem.design(points[0])
         for inner, outer in walls:
             bare = setting.low[inner] ** 0.25 * setting.high[inner] ** 0.75
             if design[inner] < max(design[outer], bare):
                 low = setting.low.copy()
                 low[inner] = bare
-                points.append(self._solve(replace(setting, low=low)))
+                points.append(self.passes.solve(replace(setting, low=low)))
         return min(points, key=lambda point: (not point.converged, point.cost))
 
     def _best_subscription(self, goal: Goal, setting: Setting, start: Point | None) -> Attempt:
         """From the largest tier down, for as long as a smaller one could still be cheaper."""
         offered, years = tiers(self.study.economics), annuity(self.study.economics)
-        best = last = self._settle(goal, setting, start)
-        if self._gave_way(best):  # perhaps only because that was cheaper
-            best = last = self._settle(goal, replace(best.setting, severity=100), best.point)
+        best = last = self.passes.settle(goal, setting, start)
+        if self.passes.gave_way(best):  # perhaps only because that was cheaper
+            best = last = self.passes.settle(goal, replace(best.setting, severity=100), best.point)
         while (tier := last.outcome.subscription) and not last.outcome.unmet:
             at_best = last.objective - (tier.per_year - offered[0].per_year) * years
             if tier == offered[0] or at_best >= best.objective:
                 break
             smaller = offered[offered.index(tier) - 1]
-            last = self._settle(
+            last = self.passes.settle(
                 goal, replace(last.setting, subscribed_w=smaller.up_to_w), last.point
             )
             best = min(best, last, key=_rank)
             if last.outcome.subscription == tier:  # the smaller one cannot be kept
                 break
         return best
-
-    def _gave_way(self, attempt: Attempt) -> bool:
-        passed = self.problem.largest_excess(attempt.point) > EXCESS_TOLERANCE
-        return passed and bool(attempt.outcome.unmet)
-
-    def _settle(self, goal: Goal, setting: Setting, point: Point | None) -> Attempt:
-        """Solve, then correct the optimiser's step by the simulator's, until the limits hold."""
-        for count in range(MAX_PASSES):
-            point = self._solve(setting, point)
-            runs, barred = zip(*self._simulate(point, setting), strict=True)
-            attempt = self._judge(goal, setting, point, runs)
-            outcome = attempt.outcome
-            if not outcome.unmet or not point.converged or self._gave_way(attempt):
-                break
-            p = self.space.number(self.space.p, self._design(point, setting))
-            setting = replace(setting, defects=[self.scheme.defects(run, p) for run in runs])
-            if count:  # the defects did not explain it all: aim further inside the band
-                setting.margins_k = self._wider_margins(attempt)
-            if STORED in outcome.unmet:  # the plan wasted energy by going both ways at once
-                setting.barred = list(barred)
-        return attempt
-
-    def _wider_margins(self, attempt: Attempt) -> list[np.ndarray]:
-        """Each hour's margin, plus the discomfort that the optimiser did not foresee in it."""
-        margins, zones = [], self.problem.stage.zones
-        for index, run in enumerate(attempt.outcome.runs.values()):
-            old = attempt.setting.margins_k[index]
-            found = np.array([run[f"{zone}_discomfort_k"] for zone in zones]).T.reshape(old.shape)
-            margins.append(
-                old + np.maximum(found - self.problem.discomfort_k(attempt.point, index), 0)
-            )
-        return margins
-
-    def _design(self, point: Point, setting: Setting) -> np.ndarray:
-        design, near = self.problem.design(point), SNAP_SHARE * (self.space.high - self.space.low)
-        for bound in (setting.low, setting.high):
-            design = np.where(np.abs(design - bound) <= near, bound, design)
-        return design
-
-    def _simulate(self, point: Point, setting: Setting) -> list[tuple[Run, np.ndarray]]:
-        """Each period's run, and the actions that would have to be barred to keep it honest."""
-        model, results = self.space.model, []
-        p = self.space.number(self.space.p, self._design(point, setting))
-        names = list(model.actions)
-        for index, period in enumerate(self.study.periods):
-            w, barred = self.problem.inputs[index], setting.barred[index].copy()
-            bounds = Compiled(action_bounds(model), period.hours)(w, p)
-            a = np.clip(self.problem.actions(point, index), *bounds)
-            # No device heats and cools, or charges and discharges, at once: only the net is kept.
-            for pair in model.sheet.exclusive:
-                sides = [[names.index(name) for name in side] for side in pair]
-                totals = [a[:, side].sum(axis=1) for side in sides]
-                both = np.minimum(*totals)
-                for side, total in zip(sides, totals, strict=True):
-                    a[:, side] *= (1 - both / np.maximum(total, 1e-12))[:, None]
-                    barred[:, side] |= ((both > 1.0) & (total == both))[:, None]
-            start = self.problem.start_state(point, index)
-            results.append((self.scheme.simulate(period, start, a, p), barred))
-        return results
-
-    def _judge(self, goal: Goal, setting: Setting, point: Point, runs: tuple[Run, ...]) -> Attempt:
-        study = self.study
-        design = self._design(point, setting)
-        outcome = assess(self.space, study.economics, design, study.periods, runs)
-        for group in self.problem.groups:
-            weeks = sum(each.hours for each in study.periods if each.scenario == group) / 168
-            found_kh = outcome.discomfort_in_kh(group)
-            if found_kh > goal.budget_kh + BUDGET_TOLERANCE_KH * max(weeks, 1):
-                name = f"{BUDGET} in {group}" if group else BUDGET
-                outcome.unmet[name] = f"{goal.budget_kh:g} K·h is asked, {found_kh:.2f} is reached"
-        priced = np.dot(setting.discomfort_prices, list(outcome.discomfort_by_period_kh.values()))
-        return Attempt(outcome, point, setting, outcome.lifecycle_cost + priced)
 
     def _from_catalogue(self, goal: Goal, best: Attempt) -> Attempt:
         """One key at a time, try the size on either side, and solve for all the rest again."""
@@ -238,7 +130,7 @@ class Sizer:
 
 
 def _rank(attempt: Attempt) -> tuple[bool, bool, float]:
-    return attempt.rank
+    return bool(attempt.outcome.unmet), not attempt.point.converged, attempt.objective
 
 
 def require_possible(study: Study, outcome: Outcome) -> Outcome:

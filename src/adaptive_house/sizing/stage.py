@@ -143,17 +143,14 @@ class Stage:
                     self._require(sign * (state.expr - bound) * scale)
             ranges.append(np.divide(_STATE_RANGES.get(state.unit, (-np.inf, np.inf)), state.scale))
         self.state_bounds = np.array(ranges).T
-        lows, highs = [], []
+        self.bound_moves = np.zeros((2, len(model.actions)), dtype=np.bool_)
         for index, action in enumerate(model.actions.values()):
             scale = self.action_scale[index]
-            for sign, bounds, still in (
-                (-1, [ca.SX(action.low)], lows),
-                (1, _smaller_ones(action.high), highs),
-            ):
+            ends = (-1, [ca.SX(action.low)]), (1, _smaller_ones(action.high))
+            for end, (sign, bounds) in enumerate(ends):
                 moving = [each for each in bounds if ca.depends_on(each, model.p)]
                 self._require(*(sign * (action.expr - b) / scale for b in moving), action=index)
-                still.append(bool(moving))
-        self.bound_moves = np.array([lows, highs], dtype=bool).reshape(2, -1)
+                self.bound_moves[end, index] = bool(moving)
 
 
 def action_bounds(model: Model) -> ca.Function:

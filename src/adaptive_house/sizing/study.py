@@ -73,8 +73,8 @@ def load_study(
     """Read and check a study. `house` replaces its house, and `weather` its weather and periods."""
     file = validate(StudyFile, read_toml(path, FORMAT), path)
     if weather is not None:
-        others = {"weather": str(weather.absolute()), "periods": {}, "conventions": None}
-        file = file.model_copy(update=others)
+        given = str(weather.absolute())
+        file = file.model_copy(update={"weather": given, "periods": {}, "conventions": None})
     house = house or path.parent / file.house
     study = Study(file, f"{path}: ", load_house(house), file, (), (path, house))
     built = study.equations()[0].house

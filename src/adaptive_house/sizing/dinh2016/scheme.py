@@ -84,6 +84,9 @@ class ThesisScheme(Scheme):
         stepped[self._co2] = co2_ppm
         return stepped
 
+    def inputs(self, period: Period) -> np.ndarray:
+        return self.model.input_rows(period.conditions)
+
     def planned_inputs(self, period: Period) -> np.ndarray:
         """The bypass's rule has no derivative, so the optimiser runs the bypass itself.
 
@@ -98,7 +101,7 @@ class ThesisScheme(Scheme):
     def simulate(self, period: Period, start: np.ndarray, a: np.ndarray, p: np.ndarray) -> Run:
         """The bypass follows its rule whatever `a` asks; the run holds its mean over each hour."""
         step, winter = Compiled(self._step), _is_winter(period)
-        w, outdoor_c = self.model.input_rows(period.conditions), period.signals["outdoor_temp_c"]
+        w, outdoor_c = self.inputs(period), period.signals["outdoor_temp_c"]
         instants_c = np.linspace(outdoor_c, following(outdoor_c), STEPS + 1).T
         shares, states = np.zeros(period.hours), [start]
         x, before = start, float(not winter)
