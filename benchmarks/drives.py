@@ -22,6 +22,7 @@ RESTS = {"min_on_minutes": 10, "min_off_minutes": 10}
 DRIVES = {
     "watts": {},
     "thermostat, modulating": {"drive": "setpoint"},
+    "thermostat, modulating, in tenths": {"drive": "setpoint"},
     "thermostat, 30 % at least": {"drive": "setpoint", "min_power_share": 0.3, **RESTS},
     "thermostat, on or off": {"drive": "setpoint", "min_power_share": 1, **RESTS},
     "relay": {"drive": "relay", **RESTS},
@@ -38,6 +39,8 @@ def main() -> None:
     ideal = None
     for label, keys in DRIVES.items():
         changes = {f"heat_pumps.heat_pump.{key}": value for key, value in keys.items()}
+        if label.endswith("in tenths"):
+            changes["control.setpoint_step_k"] = 0.1
         house = load_house(FAMILY_HOUSE).with_values(changes)
         written = "_setpoint_c$" if keys.get("drive") == "setpoint" else "^living_(heat|cool)_w$"
         for controller in ("mpc", "timer", "rules"):

@@ -13,13 +13,14 @@ from tests.live.rig import START_S, WEATHER
 from tests.support import ROOT
 
 NOW = datetime(2024, 10, 27, 0, tzinfo=UTC)
+HEATER = {"heater": {"heating_w": 1000}}
 FROZEN = (ROOT / "tests" / "formats" / "forecast-1.json").read_bytes()
 
 
 @pytest.fixture
 def feeds():
     settings = Forecasts(prices=Feed(source="mqtt", topic="in"))
-    return Feeds(settings, room(control={"step_minutes": 60}))
+    return Feeds(settings, room(control={"step_minutes": 60}, heaters=HEATER))
 
 
 def changed(**fields):
@@ -69,9 +70,14 @@ def test_a_bad_payload_is_reported_and_changes_nothing(feeds, payload, cause):
 
 
 def test_a_forecast_cannot_command_a_device_or_shift_the_comfort(feeds):
-    orders = {"price": [1, 1], "room_heat_w_held": [0, 0], "comfort_offset_k": [-9, -9]}
+    orders = {
+        "room_gain_w": [9],
+        "room_heat_w_held": [0],
+        "comfort_offset_k": [-9],
+        "room_min_c": [0],
+    }
     feeds.receive("in", changed(signals=orders))
-    assert list(feeds.forecast(NOW).signals) == ["price"]
+    assert list(feeds.forecast(NOW).signals) == ["room_gain_w"]
 
 
 def test_the_service_plans_on_a_feed_and_says_when_it_goes_by_history(rig):

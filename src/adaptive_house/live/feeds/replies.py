@@ -38,8 +38,9 @@ class ReplyReader:
 
     @cached_property
     def _known(self) -> list[str]:
-        """A forecast tells of the world; it cannot command a device or shift the comfort band."""
-        return [*_USUAL, *Model(self._house).inputs]
+        """A forecast tells of the world; it cannot command a device or set the comfort band."""
+        inputs = Model(self._house).inputs
+        return [*_USUAL, *(name for name in inputs if not name.endswith(("_min_c", "_max_c")))]
 
     def read(self, reply: bytes | Forecast) -> tuple[Series, list[str]]:
         """The series and what is doubtful about it; an `InputError` if it cannot be used."""

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from importlib.metadata import entry_points
 from zoneinfo import ZoneInfo
 
 from adaptive_house.control import Forecast
 from adaptive_house.description import House
-from adaptive_house.errors import InputError, suggest
+from adaptive_house.errors import InputError
 from adaptive_house.files import read_bytes
 from adaptive_house.live.feeds.settings import Feed
 from adaptive_house.live.feeds.web import REPLY_LIMIT_BYTES, get, with_query
+from adaptive_house.live.plugins import load_plugin
 
 ENTRY_POINTS = "adaptive_house.forecast_sources"
 
@@ -82,15 +82,4 @@ SERVES_ONLY = {"open-meteo": "weather", "energy-charts": "prices", "awattar": "p
 
 
 def find_source(name: str) -> Source:
-    if name in _BUILT_IN:
-        return _BUILT_IN[name]
-    added = entry_points(group=ENTRY_POINTS)
-    if name not in added.names:
-        known = [*_BUILT_IN, "mqtt", *sorted(added.names)]
-        raise InputError(f"no source {name!r}; {suggest(name, known)}")
-    try:
-        return added[name].load()
-    except Exception as error:
-        raise InputError(
-            f"the source {name!r} cannot be loaded ({error!r:.200}); reinstall its package"
-        ) from error
+    return _BUILT_IN.get(name) or load_plugin(ENTRY_POINTS, "source", name, [*_BUILT_IN, "mqtt"])
