@@ -33,6 +33,7 @@ MEMORY_LIMIT_MB = 400
 FLAT_MB = 10  # from the end of the first quarter of the run to its end
 FLOOD_S = 60
 FLOOD_STEP_S = 3.0
+CIRCUITS = 8  # each on a topic of its own, so that no topic passes its limit and all is read
 READINGS = {"living_temp_c": 19.5, "living_co2_ppm": 800, "battery_soc": 0.5, "outdoor_temp_c": 3}
 READINGS |= {"load_w": 400, "hvac_electric_w": 500, "pv_w": 0, "battery_w": 0, "grid_w": 950}
 
@@ -75,18 +76,26 @@ class FastClock(Clock):
 
 def publish(port, per_s):
     devices, started_s = Bystander(port, ["sync/back"]), time.monotonic()
-    names = list(READINGS)
+    topics = [
+        (f"sensor/{name}/{circuit}", value / count)
+        for name, value in READINGS.items()
+        for count in [CIRCUITS if name.endswith("_w") else 1]
+        for circuit in range(count)
+    ]
     for index in range(per_s * FLOOD_S):
         time.sleep(max(started_s + index / per_s - time.monotonic(), 0))
-        name = names[index % len(names)]
-        devices.say(f"sensor/{name}", json.dumps({"value": READINGS[name], "linkquality": index}))
+        topic, value = topics[index % len(topics)]
+        devices.say(topic, json.dumps({"value": value, "linkquality": index}))
     print(f"published {per_s * FLOOD_S / (time.monotonic() - started_s):.0f} messages a second")
     devices.close()
 
 
 def flood(port, folder, per_s=1000):
     house = reference_house()
-    signals = {name: {"topic": f"sensor/{name}", "path": "value"} for name in READINGS}
+    signals = {
+        name: {"topic": f"sensor/{name}/{'+' if name.endswith('_w') else 0}", "path": "value"}
+        for name in READINGS
+    }
     file = validate(SiteFile, site_tables(house, port) | {"signals": signals}, "flood")
     clock, stop = FastClock(house.control.step_s / FLOOD_STEP_S), Event()
     service = Service(wire(file, house, folder, "flood"), clock)

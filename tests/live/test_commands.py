@@ -166,6 +166,7 @@ def test_a_blind_that_travels_or_missed_its_order_was_not_moved_by_hand(rig):
 
 def test_a_thermostat_turned_by_hand_sets_the_band_for_a_while(rig):
     rig.start(house={"heat_pumps": {"pump": {"drive": "setpoint"}}}, commands=THERMOSTAT)
+    assert rig.status.problems == ()  # it need not report until it is set
     rig.step(seconds=5, dial=rig.devices.on("set/dial")[0])
     assert rig.step(dial=23) == {}
     assert rig.status.decision.expected["living_min_c"] == 23

@@ -11,6 +11,7 @@ import time
 from contextlib import closing
 from datetime import date, datetime
 from pathlib import Path
+from threading import Event, Timer
 
 import pytest
 
@@ -161,6 +162,18 @@ def test_a_hung_or_crashed_solver_gives_way_to_the_rules_and_is_replaced(rig):
     assert rig.heat_w == RATING_W
     assert rig.status.counters["solver_restarts"] == rig.status.counters["fallback_steps"] == 2
     assert replay_recorded(rig.store, date(2025, 1, 15)).differing == 0
+
+
+def test_a_service_told_to_stop_does_not_wait_for_a_hung_solver(rig):
+    rig.start(isolated=True, safety={"solve_deadline_s": 240})
+    os.kill(rig.service.solver.child.pid, signal.SIGSTOP)
+    rig.clock.advance(STEP_S)
+    stop = Event()
+    Timer(0.3, stop.set).start()
+    rig.service.run(stop)
+    assert rig.status.counters["solver_restarts"] == 0  # it would be 1 after the deadline
+    rig.stop()
+    rig.devices.wait_for(lambda: rig.heat_w == 0)
 
 
 def test_a_saved_state_that_cannot_be_used_is_dropped_and_the_house_is_heated(rig):

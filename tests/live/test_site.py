@@ -19,6 +19,15 @@ def test_the_frozen_site_file_opens_with_its_presets_written_out():
     assert site.store_path == ROOT / "tests" / "formats" / "store-1.sqlite"
 
 
+def test_a_relay_whose_safe_value_would_lapse_is_refused(tmp_path):
+    house = {"heat_pumps": {"pump": {"drive": "relay"}}}
+    relay = {"payload_on": "ON ${seconds}", "payload_off": "OFF", "safe": 3000}
+    with pytest.raises(InputError, match="would lapse"):
+        open_site(write_site(tmp_path, 1883, house, **heat(**relay)))
+    site = open_site(write_site(tmp_path, 1883, house, **heat(**relay, payload_safe="ON")))
+    assert site.ranges["living_heat_w"].safe == 3000
+
+
 def heat(**keys):
     return {"commands": {"living_heat_w": keys}}
 

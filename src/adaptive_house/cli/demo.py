@@ -17,7 +17,7 @@ def command(
     out: Annotated[
         Path, typer.Option(help="Folder for the FMU, the CSV files and report.html.")
     ] = Path("out/demo"),
-    days: Annotated[float, typer.Option(min=0.25, max=7, help="Days of each season.")] = 7,
+    days: Annotated[float, typer.Option(min=0.25, max=7, help="Days of each season.")] = 3,
     serve: Annotated[
         bool, typer.Option("--serve", help="Show the dashboard, until stopped.")
     ] = False,

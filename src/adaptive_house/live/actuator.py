@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Literal, NamedTuple
 
-from adaptive_house.live.mapping import PLACEHOLDER, Command
+from adaptive_house.live.mapping import PLACEHOLDER, Command, lapses
 from adaptive_house.live.status import CommandStatus, Message
 from adaptive_house.live.wiring import Conversion, Range
 
@@ -46,8 +46,7 @@ class Actuator:
         usual_band = 0.0 if thermostat else DEAD_BAND_SHARE * min(span, 10_000)
         self._dead_band = usual_band if command.dead_band is None else command.dead_band
         self._tolerance = MOVED_K if thermostat else MOVED_SHARE * span
-        texts = f"{command.payload} {command.payload_on} {command.payload_off}"
-        self._lapses = "${seconds}" in texts or "${expires}" in texts
+        self._lapses = any(map(lapses, (command.payload, command.payload_on, command.payload_off)))
         self.memory = Memory()
         self.value: float | None = None  # in force
         self.online = True

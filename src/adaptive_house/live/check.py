@@ -13,8 +13,7 @@ from adaptive_house.live.feeds import FeedHealth
 from adaptive_house.live.keep_alive import KeepAlives
 from adaptive_house.live.link import Link
 from adaptive_house.live.plausibility import doubts
-from adaptive_house.live.sensors import Sensors
-from adaptive_house.live.service import open_feeds
+from adaptive_house.live.sensors import Sensors, open_feeds
 from adaptive_house.live.status import SignalStatus
 from adaptive_house.live.wiring import Site
 

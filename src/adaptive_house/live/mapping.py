@@ -34,6 +34,11 @@ def _template(text: str) -> str:
     return text
 
 
+def lapses(template: str | None) -> bool:
+    """Whether a payload tells the device when to stop obeying it."""
+    return bool({"seconds", "expires"} & set(PLACEHOLDER.findall(template or "")))
+
+
 def _keys(path: object) -> object:
     return tuple(path.split(".")) if isinstance(path, str) and path else path or ()
 

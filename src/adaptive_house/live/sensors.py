@@ -3,10 +3,14 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
 from adaptive_house.control.readings import plausible_range
 from adaptive_house.live import payloads
+from adaptive_house.live.clock import Clock
+from adaptive_house.live.feeds import Feeds
+from adaptive_house.live.feeds.hub import PAYLOAD_LIMIT_BYTES
 from adaptive_house.live.link import Link, Received
 from adaptive_house.live.mapping import Availability, Signal
 from adaptive_house.live.payloads import ABSENT, PayloadError
@@ -127,7 +131,7 @@ class Sensors:
     """Every signal of a site, fed by a link."""
 
     def __init__(self, site: Site, link: Link, counters: Counter[str]) -> None:
-        self._counters = counters
+        self._counters, self._required = counters, site.file.signals.keys()
         self.by_name = {name: Sensor(name, *wired) for name, wired in site.signals.items()}
         # A blind's mean over the step in which it moved is a place where it never stood.
         positions = (name for name in command_ranges(site.model) if not name.endswith("_w"))
@@ -164,7 +168,16 @@ class Sensors:
         return {name: value for name, value in values.items() if value is not None}
 
     def statuses(self, running_s: float) -> dict[str, SignalStatus]:
-        return {name: sensor.status(running_s) for name, sensor in self.by_name.items()}
+        """Less each command's `state` that has yet to speak, as most do so only on a change."""
+        every = {name: sensor.status(running_s) for name, sensor in self.by_name.items()}
+        return {
+            name: each
+            for name, each in every.items()
+            if name in self._required or each.health not in ("silent", "retained")
+        }
+
+    def all_heard(self, running_s: float) -> bool:
+        return self._required <= self.latest(running_s).keys()
 
 
 def follow(link: Link, availability: Availability, tell: Callable[[bool, float], None]) -> None:
@@ -179,3 +192,13 @@ def follow(link: Link, availability: Availability, tell: Callable[[bool, float],
             tell(str(word).lower() == availability.online.lower(), message.running_s)
 
     link.subscribe(availability.topic, receive)
+
+
+def open_feeds(site: Site, link: Link, clock: Clock, cached: bool = True) -> Feeds:
+    cache = Path(f"{site.store_path}.forecasts") if cached else None
+    feeds = Feeds(site.file.forecasts, site.house, site.folder, cache, clock.now)
+    for topic in feeds.topics:
+        link.subscribe(
+            topic, lambda got: feeds.receive(got.topic, got.payload), PAYLOAD_LIMIT_BYTES
+        )
+    return feeds

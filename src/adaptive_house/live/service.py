@@ -1,10 +1,11 @@
 """The loop of the on-site service: listen, decide once a step, protect, and command."""
 
 import logging
+import time
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
-from pathlib import Path
 from threading import Event, Lock
 
 from adaptive_house.live import briefing, systemd
@@ -12,8 +13,7 @@ from adaptive_house.live.actuator import Write
 from adaptive_house.live.clock import Clock
 from adaptive_house.live.dashboard import Dashboard, sentences
 from adaptive_house.live.devices import Devices
-from adaptive_house.live.feeds import FeedHealth, Feeds
-from adaptive_house.live.feeds.hub import PAYLOAD_LIMIT_BYTES
+from adaptive_house.live.feeds import FeedHealth
 from adaptive_house.live.household import Household
 from adaptive_house.live.journal import Journal
 from adaptive_house.live.keep_alive import KeepAlives
@@ -21,7 +21,7 @@ from adaptive_house.live.link import Link
 from adaptive_house.live.pilot import Pilot
 from adaptive_house.live.recalibration import Recalibration
 from adaptive_house.live.safety import DRIVING, Safety
-from adaptive_house.live.sensors import Sensors
+from adaptive_house.live.sensors import Sensors, open_feeds
 from adaptive_house.live.settings import Settings
 from adaptive_house.live.solver import Solver
 from adaptive_house.live.status import COUNTERS, Message, Status
@@ -33,14 +33,8 @@ SETTLE_S = 10.0
 log = logging.getLogger(__name__)
 
 
-def open_feeds(site: Site, link: Link, clock: Clock, cached: bool = True) -> Feeds:
-    cache = Path(f"{site.store_path}.forecasts") if cached else None
-    feeds = Feeds(site.file.forecasts, site.house, site.folder, cache, clock.now)
-    for topic in feeds.topics:
-        link.subscribe(
-            topic, lambda got: feeds.receive(got.topic, got.payload), PAYLOAD_LIMIT_BYTES
-        )
-    return feeds
+class _Stopped(BaseException):
+    """Not an `Exception`, as it is no failure of the controller."""
 
 
 class Service:
@@ -73,6 +67,7 @@ class Service:
         self._settings, self._settings_lock = recalled.settings, Lock()
         self._decided_with: Settings | None = None
         self._step: tuple[int, float] | None = None  # its time, and the running time at its start
+        self._stop = Event()
         self._readings: dict[str, float] = {}
         self._feed_health: tuple[FeedHealth, ...] = ()
         self._warnings, self._connection = briefing.unreached(site), 0
@@ -106,15 +101,18 @@ class Service:
 
         def all_heard() -> bool:
             self._keep_alives.send(running_s := self._clock.running_s())
-            return len(self._sensors.latest(running_s)) == len(self.site.signals)
+            return self._sensors.all_heard(running_s)
 
         self.link.drain_until(all_heard, settle_s)
         self._feeds.wait(settle_s)
 
     def run(self, stop: Event) -> None:
-        self.tick()
-        while not stop.wait(TICK_S):
-            self.tick()
+        """Until `stop` is set, even in the middle of a solve."""
+        self._stop = stop
+        with suppress(_Stopped):
+            while not stop.is_set():  # `wait` takes a lock that a signal's handler would need
+                self.tick()
+                time.sleep(TICK_S)
 
     def tick(self) -> None:
         """Do whatever is due."""
@@ -169,6 +167,8 @@ class Service:
         self._decided_with = settings
 
     def _while_solving(self) -> None:
+        if self._stop.is_set():
+            raise _Stopped
         self._listen()
         if (
             self._decided_with

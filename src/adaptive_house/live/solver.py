@@ -42,7 +42,6 @@ class Solver:
             except (ChildError, OSError) as error:
                 failure = f"the planner failed: {error}"
                 self._counters["solver_restarts"] += 1
-                self.close()
                 question = replace(question, strategy="rules")
         try:
             decision, state = answer(question)
@@ -56,8 +55,12 @@ class Solver:
     def _in_child(self, question: Question, meanwhile: Callable[[], None]) -> Answer:
         self.prepare(question.house)
         assert self.child and self._ready
-        _result(self._ready, START_S, meanwhile)
-        return _result(self.child.call(answer, question), self.deadline_s, meanwhile)
+        try:
+            _result(self._ready, START_S, meanwhile)
+            return _result(self.child.call(answer, question), self.deadline_s, meanwhile)
+        except BaseException:
+            self.close()  # its late answer must not pass for that of the next question
+            raise
 
     def close(self) -> None:
         if self.child:

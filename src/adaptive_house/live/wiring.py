@@ -7,7 +7,7 @@ from typing import NamedTuple
 from adaptive_house.description import House, load_house
 from adaptive_house.errors import InputError, suggest
 from adaptive_house.inputs.quantities import parse_unit
-from adaptive_house.live.mapping import Command, Scaled, Signal
+from adaptive_house.live.mapping import Command, Scaled, Signal, lapses
 from adaptive_house.live.site import SiteFile, load_site
 from adaptive_house.physics import Model
 from adaptive_house.physics.heating import outlets
@@ -89,6 +89,7 @@ def wire(file: SiteFile, house: House, folder: Path, source: str) -> Site:
             _check_drive(name, command, file, house)
             site.ranges[name] = _narrowed(possible[name], command)
             site.commands[name] = command, conversion(name, command, possible[name])
+            _check_safe(command, site.ranges[name])
             _check_words(command, site.commands[name][1], site.ranges[name])
             if command.state:
                 add_signal(name, command.state)
@@ -125,6 +126,14 @@ def _check_drive(name: str, command: Command, file: SiteFile, house: House) -> N
             raise ValueError(
                 f'this is a switch, so add drive = "relay" to {outlet.machine} in the house file'
             )
+
+
+def _check_safe(command: Command, limits: Range) -> None:
+    stays_on = command.payload_safe is None and limits.safe > (limits.low + limits.high) / 2
+    if stays_on and lapses(command.payload_on):
+        raise ValueError(
+            "the safe value is on, and would lapse; add a payload_safe that has no expiry"
+        )
 
 
 def _check_words(command: Command, conversion: Conversion, limits: Range) -> None:
