@@ -13,6 +13,7 @@ from adaptive_house.physics.heating import outlets
 SPIKE_K = 8.0
 FLAT_K = 0.3
 FEW_DAYS = 3.0
+COARSE_H = 3
 POOR_K = 1.0
 WIDE_RATIO = 1.5
 
@@ -85,6 +86,11 @@ def doubts(result: Calibration, record: Record) -> Iterator[str]:
         )
     if (days := fitted.usable.sum() * record.step_s / 86400) < FEW_DAYS:
         yield f"only {days:.1f} days are fitted, too few to see slow masses; log a week or more"
+    if record.step_s > COARSE_H * 3600:
+        yield (
+            f"steps of {record.step_s / 3600:g} h hide how fast the air answers to heat, which "
+            "control depends on; log every hour or more often"
+        )
     if high_w_k > WIDE_RATIO * low_w_k:
         yield (
             f"the heat loss is poorly identified, anywhere from {low_w_k:,.0f} to "

@@ -15,8 +15,8 @@ from adaptive_house.report import page
 _MOST_POINTS = 6000
 _MARGIN = {"t": 40, "b": 50, "r": 20}
 RUNS = (
-    "Both parts are free runs: the house gets the weather and the heat, and no indoor temperature "
-    "after the start. The held-out part played no role in the fit or in any choice."
+    "Each part is a free run: the house gets the weather and the heat, and is never corrected by "
+    "the indoor temperature. The held-out part played no role in the fit or in any choice."
 )
 LEADS = (
     "Forecasts from many starting times, each knowing the readings so far and the true weather and "
@@ -35,6 +35,8 @@ INTERVAL = (
     "ventilation. Its interval takes the meter and the thermometers as right: 10 % off in the heat "
     "is 10 % off in the heat loss."
 )
+SPANS = "It allows for steady heat that the log lacks, and for other structures that fit as well."
+TRUSTS = "It also trusts the house file on the heat of people and appliances, and on ventilation."
 
 
 def _figure(value: float) -> str:
@@ -133,7 +135,8 @@ def _parameters(result: Calibration) -> list[str]:
 def write_calibration_report(
     path: Path, title: str, result: Calibration, warnings: Sequence[str], dated: bool = True
 ) -> None:
-    parts = [page.table(["", "Result"], summary(result)), page.paragraph(INTERVAL)]
+    scope = SPANS if result.structure else TRUSTS
+    parts = [page.table(["", "Result"], summary(result)), page.paragraph(f"{INTERVAL} {scope}")]
     if warnings:
         parts += [page.heading("Warnings"), page.bullets(warnings)]
     parts += [
