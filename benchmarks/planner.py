@@ -30,7 +30,8 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 
 def measure(module: str, python: str | Path = sys.executable, **arguments) -> dict:
     """Run a module of benchmarks/planning in a fresh process on one thread."""
-    print(module, *(each for each in arguments.values() if isinstance(each, str)), file=sys.stderr)
+    names = [each for each in arguments.values() if isinstance(each, str)]
+    sys.stderr.write(" ".join([module, *names]) + "\n")
     done = subprocess.run(
         [python, "-m", "benchmarks.planning", module],
         input=json.dumps(arguments),
@@ -56,14 +57,12 @@ def contend(season: str, contender: str, hours: float) -> dict:
 
 
 def judge(season: str, runs: dict, hours: float) -> dict:
-    """Each run's objective: what it spent, and what it took out of the house and its battery."""
+    """Each run's objective: what it spent, plus what it left stored short of do-mpc's run."""
     own = {name: dict(seasons[season]) for name, seasons in runs.items()}
     states = {name: run.pop("end_state") for name, run in own.items()}
-    for run in own.values():
-        states["start"] = run.pop("start_state")  # the warm-up is the same for all
     ahead = measure("stored", season=season, hours=hours, states=states)
     return {
-        name: run | {"objective": run["spent"] + ahead[name] - ahead["start"]}
+        name: run | {"objective": run["spent"] + ahead[name] - ahead["do-mpc"]}
         for name, run in own.items()
     }
 

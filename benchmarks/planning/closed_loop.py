@@ -16,7 +16,7 @@ from adaptive_house.replay import Run, Scenario, make_scenario, replay
 from benchmarks.planning.rivals import RIVALS, import_do_mpc
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-# The first morning of each week: the house is in its band, so its state is worth an ordinary sum.
+# The first morning of each week, as the comfort hours begin.
 STARTS = {"winter": datetime(2015, 2, 13, 6), "summer": datetime(2015, 6, 29, 6)}
 
 
@@ -100,6 +100,5 @@ def measure(contender: str, season: str, hours: float) -> dict:
     return controller.figures() | {
         "peak_mb": peak_mb(),
         "spent": spent(run),
-        "start_state": {name: float(run.rows[name].iloc[0]) for name in run.end_state},
         "end_state": run.end_state,
     }

@@ -71,7 +71,8 @@ def write_csv(rows: Sequence[Row], path: Path) -> None:
         if not isinstance(value, dict)
     }
     header = [*rows[0].labels, *figures, "error"]
-    lines = [header, *([flat.get(name) for name in header] for flat in map(Row.flat, rows))]
+    lines = [[flat.get(name) for name in header] for flat in map(Row.flat, rows)]
+    lines.insert(0, [*header])
     with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([_cell(value) for value in line] for line in lines)
 

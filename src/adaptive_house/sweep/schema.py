@@ -91,7 +91,7 @@ class SweepFile(Section):
         """TOML reads a dotted key without quotes as nested tables."""
         if not isinstance(given, dict):
             return given
-        flat = {}
+        flat: dict[str, Any] = {}
         for key, value in given.items():
             if isinstance(value, dict):
                 flat |= cls._by_dotted_key({f"{key}.{k}": each for k, each in value.items()})
