@@ -13,7 +13,7 @@ from adaptive_house.calibration.unknowns import Unknown
 
 MOST_ROUNDS = 8
 STIFFNESSES = (10.0, 10.0, 3.0)
-MOST_ROWS = 15_000
+MOST_ROWS = 36_000  # a year of quarter hours; longer steps would hide how fast the air answers
 ROUGHLY, FINELY = 1.0, 0.003
 _ROWS_FOR_LATENESS = 1000
 _LATENESS_NEEDS = (

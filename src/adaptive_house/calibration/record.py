@@ -79,7 +79,7 @@ class Record:
             self.step_s * factor,
             self.drivers[whole].reshape(count, factor, -1).mean(axis=1),
             self.measured_c[whole][::factor],
-            self.gap[whole].reshape(count, factor).any(axis=1),
+            self.gap[whole].reshape(count, factor).max(axis=1),
         )
 
 

@@ -157,7 +157,7 @@ def find_house(
         warnings.append(
             "no sun is given (--sun): its heat counts as noise, and the house cannot foresee it"
         )
-    load_w = result.house.usage.load_w
+    load_w = float(result.house.usage.week("load_w").mean())
     return replace(
         result,
         house=furnished(result.house, given[HEAT], result.heat_loss_w_k),
