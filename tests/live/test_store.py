@@ -14,7 +14,7 @@ from adaptive_house.live import records
 from adaptive_house.live.service import Service
 from adaptive_house.live.settings import read_copy
 from adaptive_house.live.wiring import open_site
-from tests.live.brokers import until
+from tests.live.brokers import free_port, until
 from tests.live.rig import RATING_W, START_S, STEP_S, WEATHER, forecast, query, write_site
 from tests.support import ROOT
 
@@ -142,7 +142,7 @@ def test_a_newer_or_foreign_database_is_refused_and_left_untouched(cli, tmp_path
     store = shutil.copy(FROZEN, tmp_path / "adaptive-house.sqlite")
     query(store, f"PRAGMA {pragma}")
     before = store.read_bytes()
-    outcome = cli("run", write_site(tmp_path, 1883))
+    outcome = cli("run", write_site(tmp_path, free_port()))
     assert outcome.code == 2 and message in outcome.err
     with pytest.raises(InputError, match=message):
         records.recorded_house(store)
