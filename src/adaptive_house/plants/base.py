@@ -33,16 +33,6 @@ class Plant(Protocol):
 PlantFactory = Callable[[House, Conditions], Plant]
 
 
-def sensor_names(house: House) -> list[str]:
-    """What a well-instrumented home measures: no wall, no sun, and no count of people."""
-    rooms = [f"{zone}_{signal}" for zone in house.zones for signal in ("temp_c", "co2_ppm")]
-    return [*rooms, "battery_soc", *(f"{name}_temp_c" for name in house.boundaries), *METERS]
-
-
-def sensed(house: House, signals: Mapping[str, float]) -> dict[str, float]:
-    return {name: signals[name] for name in sensor_names(house) if name in signals}
-
-
 class Sensors:
     """What a well-instrumented home measures: no wall, no sun, and no count of people."""
 
