@@ -133,6 +133,7 @@ class Problem:
         rows = np.tile([[-np.inf], [0.0]], self.program.row_count)
         bounds[:, self._design] = self.space.scaled(np.array([setting.low, setting.high]))
         rows[1, self._budget_rows] = setting.budget_kh
+        rows[1, self._limit_rows] = -1e-6  # so that rounding leaves the design on the right side
         subscribed = np.isfinite(setting.subscribed_w)
         data = []
         for index, period in enumerate(self.periods):
