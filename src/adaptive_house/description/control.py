@@ -10,7 +10,7 @@ from adaptive_house.description.base import Positive, Section
 class Control(Section):
     step_minutes: Literal[5, 10, 15, 20, 30, 60] = 15
     horizon_h: Annotated[int, Field(ge=2, le=336)] = 24
-    fine_horizon_h: Annotated[int, Field(ge=1, le=336)] = 2
+    fine_horizon_h: Annotated[int, Field(ge=1, le=336)] = 3
     discomfort_cost_per_kh: Positive = 1.0
     comfort_margin_k: Annotated[float, Field(ge=0, le=2)] = 0.15
     setpoint_step_k: Annotated[float, Field(gt=0, le=2)] = 0.5
