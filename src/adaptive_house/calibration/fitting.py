@@ -132,10 +132,13 @@ def fit(
     )
 
 
-def likeliest_lateness(predictor: Predictor, record: Record, unknowns: Sequence[Unknown]) -> float:
+def likeliest_lateness(
+    predictor: Predictor, record: Record, unknowns: Sequence[Unknown]
+) -> tuple[float, Fit | None]:
     """How far into its step a reading was taken: 0, or 0.5 for a mean, or 1 for its end.
 
     Few logs say. Taken wrongly, the air seems to answer before the heat, which no house can do.
+    Also returns the fit that showed it, if that saw enough of the record to carry on from.
     """
     part = record[record.busiest(_ROWS_FOR_LATENESS)]
     best = prompt = fit(predictor, part, unknowns, settled=_LATENESS_NEEDS / 8)
@@ -145,4 +148,4 @@ def likeliest_lateness(predictor: Predictor, record: Record, unknowns: Sequence[
         if late.deviance > min(best.deviance, prompt.deviance - _LATENESS_NEEDS):
             break
         best, found = late, lateness
-    return found
+    return found, best if 2 * len(part) >= len(record) else None

@@ -13,7 +13,6 @@ import numpy as np
 from adaptive_house.calibration.predictor import Predictor
 from adaptive_house.calibration.record import Record
 from adaptive_house.calibration.scan import Scan
-from adaptive_house.physics.compiled import column, function
 
 # Each level's usual value and its bounds.
 _LEVELS = np.log(
@@ -31,6 +30,7 @@ _LEVEL_SPREAD = 2.0
 _START_SPREAD_K = 3.0
 _GAP_DRIFT_K = 1.0  # in an hour of unknown heat or weather
 _ROWS_FOR_LEVELS = 3000
+_SCALAR_SIZE = 6  # above this, whole matrix products are faster than their scalar terms
 
 
 @dataclass(frozen=True)
@@ -46,11 +46,13 @@ class Filter:
 @lru_cache(maxsize=8)
 def _kalman(size: int, zones: int) -> Scan:
     """Filters the errors of a free run; gives each row's innovations, variances and gains."""
-    mean, lower = ca.SX.sym("mean", size), ca.SX.sym("covariance", ca.Sparsity.lower(size))
-    errors, read, gap = ca.SX.sym("errors", zones), ca.SX.sym("read", zones), ca.SX.sym("gap")
-    matrix, sensor = ca.SX.sym("matrix", size, size), ca.SX.sym("sensor")
-    drift, gap_drift = ca.SX.sym("drift", size), ca.SX.sym("gap_drift", size)
-    x, covariance = mean, ca.tril2symm(lower)
+    sym = ca.SX.sym if size <= _SCALAR_SIZE else ca.MX.sym
+    carried, row = sym("carried", size + size**2), sym("row", 2 * zones + 1)
+    constants = sym("constants", size**2 + 1 + 2 * size)
+    x, covariance = carried[:size], ca.reshape(carried[size:], size, size)
+    errors, read, gap = row[:zones], row[zones:-1], row[-1]
+    matrix, sensor = ca.reshape(constants[: size**2], size, size).T, constants[size**2]
+    drift, gap_drift = constants[-2 * size : -size], constants[-size:]
     innovations, variances, gains = [], [], []
     for zone in range(zones):
         innovations.append(errors[zone] - x[zone])
@@ -59,13 +61,12 @@ def _kalman(size: int, zones: int) -> Scan:
         x = x + gains[-1] * innovations[-1]
         covariance = covariance - ca.mtimes(gains[-1], covariance[zone, :])
     after = ca.mtimes([matrix, covariance, matrix.T]) + ca.diag(drift + gap * gap_drift)
-    arguments = [
-        ca.vertcat(mean, *lower.nonzeros()),
-        ca.vertcat(errors, read, gap),
-        ca.vertcat(ca.vec(matrix.T), sensor, drift, gap_drift),
+    symmetric = ca.tril2symm(ca.tril(after))
+    results = [
+        ca.vertcat(ca.mtimes(matrix, x), ca.vec(symmetric)),
+        ca.vertcat(*innovations, *variances, *gains),
     ]
-    carried = ca.vertcat(ca.mtimes(matrix, x), *ca.tril(after).nonzeros())
-    return Scan(function("kalman", arguments, [carried, column(innovations + variances + gains)]))
+    return Scan(ca.Function("kalman", [carried, row, constants], results, {"cse": True}))
 
 
 class Errors:
@@ -96,7 +97,7 @@ class Errors:
         gap_drift = np.r_[(_GAP_DRIFT_K * self._scales) ** 2 * self._step_h, np.zeros(zones)]
         spread = np.r_[_START_SPREAD_K * self._scales, np.full(zones, heat_k_h)]
         results = _kalman(size, zones)(
-            np.r_[np.zeros(size), np.diag(spread**2)[np.triu_indices(size)]],
+            np.r_[np.zeros(size), np.diag(spread**2).ravel()],
             self._rows[rows],
             np.r_[matrix.ravel(), sensor_k**2, drift, gap_drift],
         )

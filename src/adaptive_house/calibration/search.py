@@ -114,7 +114,7 @@ def find_house(
     search = _Search(given, start_s, step_s)
     search.loss_w_k = rough_heat_loss_w_k(fitted)
     predictor, unknowns = search.problem(_PROBE)
-    search.lateness = likeliest_lateness(predictor, search.record(_PROBE)[:split], unknowns)
+    search.lateness = likeliest_lateness(predictor, search.record(_PROBE)[:split], unknowns)[0]
 
     @cache
     def sampled(structure: Structure) -> tuple[Fit, Record]:
