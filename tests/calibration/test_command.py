@@ -95,6 +95,7 @@ def test_a_heat_pumps_electricity_becomes_heat_by_its_cop(calibrate, tmp_path):
     )
     pump = {"heaters": None, "heat_pumps.pump": {"heating_w": 6000, "max_cop": 10}}
     house = simulated.house(0.5).with_values(pump)
+    columns["Outdoor_Temp_C [°C]"] = columns.pop("outdoor_temp_c")  # still its own name
     log = simulated.write_csv(tmp_path / "log.csv", columns)
     result = calibrate(log, house, "--electricity", "meter:W")
     assert result["heat_loss_w_k"] == pytest.approx(HEAT_LOSS_W_K, rel=0.03)

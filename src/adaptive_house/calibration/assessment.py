@@ -31,7 +31,7 @@ def split_of(record: Record, holdout: float) -> int:
 
 
 def _verdict(unknown: Unknown, value: float, low: float, high: float, *, flat: bool) -> str:
-    if flat and ("capacity" in unknown.key or "lag" in unknown.key):
+    if flat:  # a fit to mere flicker can look precise
         return result.UNIDENTIFIED
     if unknown.at_limit(value):
         return result.AT_LIMIT

@@ -68,7 +68,7 @@ def measurements(table: Table, named: Named, house: House | None) -> Log:
         raise InputError("--heat and --electricity say the same thing; keep one of them")
     model = house and Model(house, components=["thermal"])
     signals = signals_of(model) if model else [INDOOR, "outdoor_temp_c", HEAT, SUN]
-    titles = {plain(title): title for title in table.columns}
+    titles = {plain(title.partition(" [")[0]): title for title in table.columns}
     roles = {name: titles[plain(name)] for name in signals if plain(name) in titles}
     if named.sun not in (None, roles.get(SUN)):  # it overrules the file's other sun
         roles = {name: title for name, title in roles.items() if not name.endswith("_w_m2")}
