@@ -75,7 +75,8 @@ class Sizer:
         """The best of several local optima, for walls with insulation free on both faces.
 
         Such a wall is either a store of heat, insulated outside, or is insulated inside, and the
-        designs between the two are worse than both. So each is tried as the store in turn.
+        designs between the two are worse than both. So each that is not a store at first is made
+        one in turn, and then all of them together.
         """
         keys = self.space.keys
         walls = [
@@ -87,12 +88,15 @@ class Sizer:
             return None
         points = [self.passes.solve(setting)]
         design = self.problem.design(points[0])
+        lows = []
         for inner, outer in walls:
             bare = setting.low[inner] ** 0.25 * setting.high[inner] ** 0.75
             if design[inner] < max(design[outer], bare):
-                low = setting.low.copy()
-                low[inner] = bare
-                points.append(self.passes.solve(replace(setting, low=low)))
+                lows.append(setting.low.copy())
+                lows[-1][inner] = bare
+        if len(lows) > 1:
+            lows.append(np.max(lows, axis=0))
+        points += [self.passes.solve(replace(setting, low=low)) for low in lows]
         return min(points, key=lambda point: (not point.converged, point.cost))
 
     def _best_subscription(self, goal: Goal, setting: Setting, start: Point | None) -> Attempt:
