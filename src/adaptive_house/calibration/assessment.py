@@ -51,8 +51,13 @@ def _estimates(fit: Fit, values: dict[str, float], *, flat: bool) -> list[result
     ]
 
 
-def assess(fit: Fit, record: Record, split: int, rivals: Sequence[Fit] = ()) -> result.Calibration:
-    """Judge a fit of the rows before `split`. Its heat-loss interval spans those of `rivals`."""
+def assess(
+    fit: Fit, record: Record, split: int, rivals: Sequence[Fit] = (), reach_w_k: float = 0.0
+) -> result.Calibration:
+    """Judge a fit of the rows before `split`.
+
+    Its heat-loss interval spans those of `rivals`, and reaches up to `reach_w_k` at least.
+    """
     house, count = fit.predictor.model.house, len(record)
     scorer = Scorer(fit.predictor, record, fit.p, fit.levels)
     simulated_c = np.vstack([scorer.replayed(0, split), scorer.free_run(split, count)])
@@ -69,7 +74,7 @@ def assess(fit: Fit, record: Record, split: int, rivals: Sequence[Fit] = ()) -> 
         rmse_fit_k=rms(errors_k[:split]),
         rmse_holdout_k=rms(errors_k[split:]),
         heat_loss_w_k=float(losses_w_k[0, 0]),
-        heat_loss_interval_w_k=(float(losses_w_k.min()), float(losses_w_k.max())),
+        heat_loss_interval_w_k=(float(losses_w_k.min()), max(float(losses_w_k.max()), reach_w_k)),
         warnings=[],
         estimates=_estimates(fit, values, flat=checks.is_flat(record.measured_c[:split])),
         times_s=record.times_s,

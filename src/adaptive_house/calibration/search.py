@@ -142,16 +142,17 @@ def find_house(
     ]
     taken = int(shows_gain(*fits))
     kept, *rivals = with_free_run_checked(fits[taken], records[taken][:split])
-    # The interval spans whatever else the data would bear as well. A steady gain is never ruled
-    # out by being hard to see, and a temperature that does not move rules out no structure.
+    # The interval spans what else the data would bear; a flat temperature rules out no structure.
     flat = checks.is_flat(fitted[INDOOR])
     bar = sampled(best)[0].deviance + RIVAL_WITHIN
-    rivals += [fits[1]] + [
+    rivals += [
         sampled(each)[0]
         for each in errors_k
         if each != best and (flat or sampled(each)[0].deviance < bar)
     ]
-    result = assess(kept, records[taken], split, rivals)
+    # A steady gain is not ruled out by being hard to see, and it can only raise the heat loss.
+    reach_w_k = uncertainty.heat_loss(fits[1])[2]
+    result = assess(kept, records[taken], split, rivals, reach_w_k)
     progress(len(STRUCTURES) + 2, len(STRUCTURES) + 2)
     if SUN not in given:
         warnings.append(
