@@ -192,6 +192,13 @@ def test_lamps_are_not_planned_as_heaters():
     assert signals["lighting_w"].max() == 0 and signals["living_temp_c"].max() < 15
 
 
+def test_a_first_plan_that_shuts_the_blinds_counts_the_heat_of_the_lamps():
+    dim = {f"windows.{name}.blind.closed_passes": 0.0 for name in ("south", "east", "west")}
+    dim |= {"zones.living.lighting.efficacy_lm_w": 40.0, "windows.north": None, "heat_pumps": None}
+    signals = decide(forecast(SUMMER, 33, 900), dim, living_temp_c=27).plan.signals
+    assert signals["lighting_w"][:12].max() > 100
+
+
 class Restarting:
     """A controller that is rebuilt from its stored state every few steps."""
 

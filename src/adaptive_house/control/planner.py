@@ -40,15 +40,26 @@ class Planner:
         """The first plan to pass the guard, and why any solver before it failed."""
         failures: list[str] = []
         for solver in self.solvers:
-            posed = self._poser.pose(situation, previous)
             try:
-                posed, solution = settle(solver, posed, situation.restraints)
-                return self._lay_out(
-                    situation, posed, *self._guard.check(posed, solution.z)
-                ), failures
+                return self._plan_with(solver, situation, previous), failures
             except (RuntimeError, ValueError) as error:  # CasADi and PIQP raise these too
                 failures.append(str(error).strip().splitlines()[-1])
         raise PlanningError("; then ".join(failures))
+
+    def _plan_with(self, solver: Solver, situation: Situation, previous: Plan | None) -> Plan:
+        posed, solution = settle(
+            solver, self._poser.pose(situation, previous), situation.restraints
+        )
+        try:
+            checked = self._guard.check(posed, solution.z)
+        except PlanningError:
+            if not np.isfinite(solution.z).all():
+                raise
+            # The lamps' heat comes from the guess. Where that was far off, the answer is a better one.
+            posed = self._poser.pose(situation, posed.actions(solution.z))
+            posed, solution = settle(solver, posed, situation.restraints)
+            checked = self._guard.check(posed, solution.z)
+        return self._lay_out(situation, posed, *checked)
 
     def _lay_out(
         self,

@@ -49,7 +49,8 @@ class Poser:
         ranges_function = function("ranges", [model.w], [*ranges, hinge_highs])
         self._ranges = Compiled(ranges_function, horizon.intervals)
 
-    def pose(self, situation: Situation, previous: Plan | None) -> Posed:
+    def pose(self, situation: Situation, guess: Plan | np.ndarray | None) -> Posed:
+        """`guess` is an earlier plan, or actions for each interval, or else nothing changes."""
         stage, count = self._stage, self._horizon.intervals
         edges = self._horizon.edges(int(situation.conditions.local_s[1]))
         edges_s = situation.time_s + edges * self._horizon.step_s
@@ -73,11 +74,11 @@ class Poser:
             if stage.model.actions[name].rest_s:
                 posed.rest_after_next_move(name)
 
-        actions = np.tile(last_actions, (count, 1))
-        if previous is not None:
-            rows = previous.interval_at((edges_s[:-1] + edges_s[1:]) / 2)
+        actions = guess if isinstance(guess, np.ndarray) else np.tile(last_actions, (count, 1))
+        if isinstance(guess, Plan):
+            rows = guess.interval_at((edges_s[:-1] + edges_s[1:]) / 2)
             for index, name in enumerate(self._actions):
-                actions[:, index] = previous.signals[name][rows]
+                actions[:, index] = guess.signals[name][rows]
         at = stage.z.at["actions"]
         posed.guess[:, at] = np.clip(
             actions / stage.action_scale, problem.lower[:, at], problem.upper[:, at]

@@ -68,9 +68,7 @@ class Lockstep:
     def run(self, progress: Callable[[int, int], None] | None = None) -> Run:
         """The counted steps as the building lived them."""
         scenario = self.scenario
-        recorder = Recorder(
-            scenario.house, scenario.time_at(scenario.warm_up_steps), scenario.steps
-        )
+        recorder = Recorder(scenario)
         for index in range(scenario.total_steps):
             happened, status = self.step(), self.service.status()
             if index >= scenario.warm_up_steps:

@@ -45,7 +45,7 @@ def replay(
     strategy = CONTROLLERS[check_controller(name)]
     controller = controller or Controller(house)
     foresight, sensors = Foresight(scenario, seed), Sensors(house)
-    recorder = Recorder(house, scenario.time_at(first), scenario.steps)
+    recorder = Recorder(scenario)
     means: dict[str, float] = {}
     with closing(plant(house, scenario.conditions())) as building:
         for index in range(scenario.total_steps):

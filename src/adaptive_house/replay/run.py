@@ -3,17 +3,18 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from adaptive_house.control.outlook import SUN
 from adaptive_house.description import House
 from adaptive_house.files import replacing, spreadsheet_text
 from adaptive_house.physics.comfort import co2_excess_ppm, discomfort_k
 from adaptive_house.physics.tariff import bill_per_h
+from adaptive_house.replay.scenario import Scenario
 
 
 @dataclass
@@ -74,10 +75,10 @@ def write_rows(rows: pd.DataFrame, path: Path) -> None:
 class Recorder:
     """Gathers a run's steps into one array, which keeps a year of them small."""
 
-    def __init__(self, house: House, start: datetime, steps: int) -> None:
-        self._house, self._start, self._steps = house, start, steps
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self._steps = scenario, scenario.steps
         self._names: list[str] = []
-        self._values = np.empty((steps, 0))
+        self._values = np.empty((self._steps, 0))
         self._step_ms: list[float] = []
         self._fallbacks: Counter[str] = Counter()
 
@@ -92,7 +93,10 @@ class Recorder:
             self._fallbacks[fallback] += 1
 
     def finish(self, end_state: Mapping[str, float]) -> Run:
-        count, step = len(self._step_ms), pd.Timedelta(seconds=self._house.control.step_s)
-        times = pd.date_range(self._start, periods=count, freq=step, name="time")
+        scenario, count = self._scenario, len(self._step_ms)
+        first, step = scenario.warm_up_steps, pd.Timedelta(seconds=scenario.step_s)
+        times = pd.date_range(scenario.time_at(first), periods=count, freq=step, name="time")
         rows = pd.DataFrame(self._values[:count], index=times, columns=self._names)
-        return Run(self._house, rows, dict(end_state), np.array(self._step_ms), self._fallbacks)
+        sky = {k: v[first : first + count] for k, v in scenario.signals.items() if k in SUN}
+        step_ms = np.array(self._step_ms)
+        return Run(scenario.house, rows.assign(**sky), dict(end_state), step_ms, self._fallbacks)
