@@ -55,7 +55,7 @@ class Planner:
         except PlanningError:
             if not np.isfinite(solution.z).all():
                 raise
-            # The lamps' heat comes from the guess. Where that was far off, the answer is a better one.
+            # The lamps' heat comes from the guess; if that was far off, start from the answer.
             posed = self._poser.pose(situation, posed.actions(solution.z))
             posed, solution = settle(solver, posed, situation.restraints)
             checked = self._guard.check(posed, solution.z)
