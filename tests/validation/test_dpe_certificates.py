@@ -41,11 +41,10 @@ def certificate(data, cli):
 
 
 @pytest.mark.parametrize("case", range(1, 10))
-def test_production_and_self_consumption_are_reproduced(certificate, case, record_property):
+def test_production_and_self_consumption_are_reproduced(certificate, case):
     row, result = certificate(case)
     found = [result["production_kwh"], result["self_consumed_kwh"]]
     expected = [row["di_production_pv"], row["di_conso_elec_ac"]]
-    record_property("gaps_kwh", [a - b for a, b in zip(found, expected, strict=True)])
     assert found == pytest.approx(expected, abs=0.01)
 
 

@@ -60,11 +60,8 @@ def prism(sides):
     return [(90, 360 * side / sides, 1 / sides) for side in range(sides)]
 
 
-def test_the_cylinder_is_within_a_watt_of_the_prism_over_the_year(sky, record_property):
+def test_the_cylinder_is_within_a_watt_of_the_prism_over_the_year(sky):
     errors = rmse_w_m2(sky, body.cylinder, prism(12))
-    record_property("rmse_w_m2", errors.tolist())
-    in_daylight = errors / np.sqrt(np.mean(sky.sun.zenith_deg < 90))
-    record_property("daylight_rmse_w_m2", in_daylight.tolist())
     assert errors.max() < 1
 
 

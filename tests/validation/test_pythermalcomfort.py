@@ -22,14 +22,12 @@ def reference(air_c, radiant_c, met, clo, speed, humidity):
     )
 
 
-def test_pmv_and_ppd_agree_inside_the_range_and_at_its_corners(record_property):
+def test_pmv_and_ppd_agree_inside_the_range_and_at_its_corners():
     inside = np.random.default_rng(0).uniform(*RANGES.T, (20000, 6)).T
     cases = np.hstack([inside, np.reshape(np.meshgrid(*RANGES), (6, -1))])
     air_c, radiant_c, *person = (ca.DM(row) for row in cases)
     votes, expected = pmv(air_c, radiant_c, Person(*person)), reference(*cases)
     gaps = np.abs(votes.full().ravel() - expected.pmv)
-    valid = np.abs(expected.pmv) <= 2
-    record_property("largest_gap", (gaps[valid].max(), gaps.max()))
     assert gaps.max() < 0.02
     assert np.abs(ppd_pct(votes).full().ravel() - expected.ppd).max() < 0.5
 

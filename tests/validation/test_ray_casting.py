@@ -68,7 +68,7 @@ def random_case(random, latitude_deg, mask):
 
 @pytest.mark.parametrize("latitude_deg", [48.8, 16.2, -20.9])
 @pytest.mark.parametrize("mask", ["overhang", "left_fin", "right_fin"])
-def test_each_beam_factor_is_the_traced_one(mask, latitude_deg, record_property):
+def test_each_beam_factor_is_the_traced_one(mask, latitude_deg):
     random, found = np.random.default_rng(int(abs(latitude_deg))), []
     for _ in range(120):
         keys, elevation, azimuth = random_case(random, latitude_deg, mask)
@@ -78,7 +78,6 @@ def test_each_beam_factor_is_the_traced_one(mask, latitude_deg, record_property)
         traced = passing(opening, points, direction(*elevation, *azimuth)).mean()
         found.append((*beam_factor(opening, elevation, azimuth), traced))
     computed, traced = np.transpose(found)
-    record_property("largest_gap", np.abs(computed - traced).max())
     assert np.sum((traced > 0.05) & (traced < 0.95)) > 20
     assert computed == pytest.approx(traced, abs=0.005)
 

@@ -7,10 +7,12 @@ import zipfile
 from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from ctypes import byref
 from pathlib import Path
 from typing import Any
 
 import fmpy
+from fmpy import fmi1, fmi2
 from fmpy.simulation import instantiate_fmu
 
 from adaptive_house.errors import InputError, suggest
@@ -20,6 +22,16 @@ from adaptive_house.plants.signal_map import SignalMap
 
 LIMIT_BYTES = 4_000_000_000  # once unpacked
 _WARNING = 1  # the lowest status that is worth quoting, in FMI 2 and 3 alike
+_PRINTING = fmi2.fmi2CallbackLoggerTYPE(fmi1.printLogMessage)
+
+
+def _hand_back_log() -> None:
+    """FMPy has one logger for the whole process. Left on a plant that is gone, the next message
+    of any other FMU would crash it."""
+    with suppress(OSError):  # FMPy does without its proxy where that has no binary
+        from fmpy.logging import addLoggerProxy
+
+        addLoggerProxy(byref(fmi2.fmi2CallbackFunctions(logger=_PRINTING)))
 
 
 def describe(path: Path) -> Any:
@@ -86,6 +98,7 @@ class FmuSimulator:
         folder = tempfile.mkdtemp(prefix="adaptive-house-")
         cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
         fmpy.extract(self._path, folder)
+        cleanup.callback(_hand_back_log)
         here = Path.cwd()
         try:
             self._fmu = instantiate_fmu(folder, self._description, "CoSimulation", logger=self._log)
