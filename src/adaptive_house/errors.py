@@ -11,6 +11,6 @@ class InputError(ValueError):
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The remedy for a name that is not among `choices`."""
     known = list(choices)
-    if close := get_close_matches(word, known, n=1):
+    if close := get_close_matches(word, known, n=1) or get_close_matches(word.lower(), known, n=1):
         return f"did you mean {close[0]!r}?"
     return f"use one of: {', '.join(known)}" if known else "none is declared"

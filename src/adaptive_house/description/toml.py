@@ -27,7 +27,7 @@ def read_toml(path: Path, newest_format: int) -> dict[str, Any]:
     version = tables.get("format")
     if type(version) is not int or version < 1:
         raise InputError(
-            f"{path}: format: missing; put `format = {newest_format}` on the first line"
+            f"{path}: format: no version number; put `format = {newest_format}` on the first line"
         )
     if version > newest_format:
         raise InputError(
