@@ -1,5 +1,7 @@
 """A name carries its unit; this reads it back."""
 
+ZERO_C_K = 273.15
+
 # The first suffix that matches wins, so longer ones come before those they end with.
 _SUFFIXES = {
     "_w_m2_k": "W/(m2.K)",

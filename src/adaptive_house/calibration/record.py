@@ -9,9 +9,8 @@ import numpy as np
 from adaptive_house.errors import InputError
 from adaptive_house.physics import Conditions, Model
 from adaptive_house.physics.compiled import Compiled, function
+from adaptive_house.physics.conditions import SUN
 from adaptive_house.physics.heating import MODES, outlets
-
-WEATHER = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ def signals_of(model: Model) -> list[str]:
     """The names under which a log can tell a model what happened. Walls are never read."""
     powers = (f"{zone}_{mode}_w" for zone in model.house.zones for mode in MODES)
     zones = (f"{zone}_temp_c" for zone in model.house.zones)
-    names = [*zones, *model.inputs, *powers, *model.actions, *model.commands, *WEATHER, "away"]
+    names = [*zones, *model.inputs, *powers, *model.actions, *model.commands, *SUN, "away"]
     return list(dict.fromkeys(names))
 
 

@@ -77,9 +77,6 @@ class Scorer:
             simulated_c[rows] += effects @ np.linalg.lstsq(effects[known], errors[known], 1e-3)[0]
         return simulated_c
 
-    def free_run_rmse_k(self, first: int, end: int) -> float:
-        return rms(self.record.measured_c[first:end] - self.free_run(first, end))
-
     def errors_ahead_k(self, first: int, end: int, steps: int) -> np.ndarray:
         """Errors of forecasts from many rows, by origin, steps ahead from 1, and zone."""
         origins = [

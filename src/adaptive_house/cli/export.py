@@ -15,6 +15,7 @@ from adaptive_house.cli._reading import (
     TimezoneOption,
     read_options,
 )
+from adaptive_house.cli._scenario import SeriesFile
 from adaptive_house.errors import InputError
 
 
@@ -64,7 +65,6 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Write the house, a component of it or its controller as an FMU."""
-    from dataclasses import replace
     from datetime import UTC
 
     from adaptive_house.description import load_house
@@ -86,8 +86,7 @@ def command(
         reading = (timezone, day_first, decimal_comma, stamps_at_end, fill_gaps)
         options = read_options(*reading, default_timezone=house.site.timezone)
         sky = read_weather(weather, options)
-        priced = replace(options, column=price_column, column_flag="--price-column")
-        priced = replace(priced, unit=price_unit, unit_flag="--price-unit")
+        priced = SeriesFile(prices, price_column, price_unit).options(options, "price")
         spot = read_prices(prices, priced) if prices else None
         conditions = conditions_from(house, sky, spot, start.date() if start else None, days)
         warnings = [*sky.warnings, *(spot.warnings if spot else ())]

@@ -35,20 +35,13 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Show how a file of weather, prices or measurements is read."""
-    from adaptive_house.inputs import ReadOptions, read
+    from adaptive_house.inputs import read
     from adaptive_house.inputs.summary import summarise
     from adaptive_house.inputs.table import moment
 
-    options = ReadOptions(
-        column=column,
-        unit=unit,
-        time_column=time,
-        timezone=timezone,
-        day_first=day_first,
-        decimal_comma=decimal_comma,
-        stamps_at_end=stamps_at_end,
-        fill_gaps=fill_gaps,
-        time_flag="--time",
+    common = (timezone, day_first, decimal_comma, stamps_at_end, fill_gaps)
+    options = _reading.read_options(
+        *common, column=column, unit=unit, time_column=time, time_flag="--time"
     )
     summary = summarise(read(file, options), options)
     table, statistics = summary.table, summary.statistics()

@@ -10,9 +10,9 @@ from adaptive_house.control.forecast import Forecast
 from adaptive_house.control.usage import UsageForecast
 from adaptive_house.description import House
 from adaptive_house.physics import Conditions
+from adaptive_house.physics.conditions import SUN
 from adaptive_house.physics.running_mean import RunningMean
 
-SUN = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
 PRICES = ("price", "price_import", "price_export")
 HABITS = ("load_w", "people")
 BIAS_FADES_H = 3.0

@@ -86,6 +86,14 @@ class House(Section):
             self._assign(tables, key, value)
         return validate(type(self), tables, self.name)
 
+    def at(self, latitude_deg: float | None, longitude_deg: float | None) -> Self:
+        """The house moved to a weather file's own coordinates, where it has some."""
+        if latitude_deg is None or longitude_deg is None:
+            return self
+        return self.with_values(
+            {"site.latitude_deg": latitude_deg, "site.longitude_deg": longitude_deg}
+        )
+
     def tables(self) -> dict[str, Any]:
         """The house as the plain tables of its file."""
         return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)

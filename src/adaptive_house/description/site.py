@@ -31,6 +31,12 @@ class Site(Section):
     ground_swing_k: NonNegative = 4.0
     ground_coldest_day: Annotated[int, Field(ge=1, le=366)] | None = None
 
+    @property
+    def coordinates(self) -> tuple[float, float] | None:
+        if self.latitude_deg is None or self.longitude_deg is None:
+            return None
+        return self.latitude_deg, self.longitude_deg
+
 
 class Usage(Section):
     load_w: Profile = 0.0

@@ -28,10 +28,7 @@ def conditions_from(
 
     A weather file's own coordinates place the sun.
     """
-    site, step_s = house.site, house.control.step_s
-    if weather.latitude_deg is not None and weather.longitude_deg is not None:
-        place = {"latitude_deg": weather.latitude_deg, "longitude_deg": weather.longitude_deg}
-        site = site.model_copy(update=place)
+    site, step_s = house.at(weather.latitude_deg, weather.longitude_deg).site, house.control.step_s
     dated = [prices] if prices and weather.typical else [weather, prices or weather]
     start_s, end_s = max(each.start_s for each in dated), min(each.end_s for each in dated)
     if start:
@@ -49,9 +46,7 @@ def conditions_from(
         )
     if count * step_s > LONGEST_DAYS * 86400:
         raise InputError(f"a table holds at most {LONGEST_DAYS} days; shorten it with --days")
-    latitude_deg, longitude_deg = site.latitude_deg, site.longitude_deg
-    where = None if latitude_deg is None or longitude_deg is None else (latitude_deg, longitude_deg)
-    signals = weather.on_grid(start_s, step_s, count, where)
+    signals = weather.on_grid(start_s, step_s, count, site.coordinates)
     if prices:
         signals["price"] = prices.on_grid(start_s, step_s, count)
     return Conditions(site, start_s, step_s, count, signals)

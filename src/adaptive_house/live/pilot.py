@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from adaptive_house.control import Decision, Forecast, Strategy
-from adaptive_house.control.outlook import SUN
 from adaptive_house.description import House
 from adaptive_house.live.history import LastDay
 from adaptive_house.live.journal import Journal, Recalled
@@ -20,6 +19,7 @@ from adaptive_house.live.question import Question
 from adaptive_house.live.settings import Settings
 from adaptive_house.live.solver import Solver
 from adaptive_house.live.wiring import Site
+from adaptive_house.physics.conditions import SUN
 from adaptive_house.physics.heating import outlets
 
 log = logging.getLogger(__name__)

@@ -13,7 +13,6 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from adaptive_house.calibration import History
-from adaptive_house.control.outlook import SUN
 from adaptive_house.description import House
 from adaptive_house.errors import InputError
 from adaptive_house.inputs import ReadOptions, Series, Weather
@@ -22,6 +21,7 @@ from adaptive_house.inputs.table import Column, Table
 from adaptive_house.live.feeds.payload import from_payload
 from adaptive_house.live.question import Question, answer
 from adaptive_house.live.store import reading, unpack
+from adaptive_house.physics.conditions import SUN
 from adaptive_house.physics.heating import outlets
 from adaptive_house.units import unit_of
 

@@ -10,6 +10,7 @@ from adaptive_house.inputs.quantities import parse_unit
 from adaptive_house.live.mapping import Command, Scaled, Signal, lapses
 from adaptive_house.live.site import SiteFile, load_site
 from adaptive_house.physics import Model
+from adaptive_house.physics.conditions import SUN
 from adaptive_house.physics.heating import outlets
 from adaptive_house.units import unit_of
 
@@ -66,7 +67,7 @@ def wire(file: SiteFile, house: House, folder: Path, source: str) -> Site:
     model = Model(house)
     possible = command_ranges(model)
     readable = [*model.states, *model.inputs, *model.outputs, *possible]
-    readable += ["ghi_w_m2", "dni_w_m2", "dhi_w_m2"]
+    readable += SUN
     site = Site(file, house, folder, model, {}, {}, {})
 
     def add_signal(name: str, signal: Signal) -> None:

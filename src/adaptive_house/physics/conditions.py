@@ -14,6 +14,7 @@ from adaptive_house.description.week import WEEK_MINUTES, week_mask
 from adaptive_house.sun.position import SunPosition, sun_position
 from adaptive_house.sun.sky import Sky
 
+SUN = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
 _EPOCH_WEEK_MINUTE = 3 * 24 * 60  # 1 January 1970 was a Thursday
 _NO_TWO_CLOCK_CHANGES_S = 15 * 86400
 
@@ -76,10 +77,9 @@ class Conditions:
 
     @cached_property
     def sun(self) -> SunPosition:
-        latitude_deg, longitude_deg = self.site.latitude_deg, self.site.longitude_deg
-        if latitude_deg is None or longitude_deg is None:
+        if (coordinates := self.site.coordinates) is None:
             raise ValueError("the sun's position needs the site's coordinates")
-        return sun_position(latitude_deg, longitude_deg, self.start_s, self.step_s, self.count)
+        return sun_position(*coordinates, self.start_s, self.step_s, self.count)
 
     @cached_property
     def sky(self) -> Sky:

@@ -5,8 +5,8 @@ from typing import Any, Literal
 import casadi as ca
 
 from adaptive_house.physics.signals import Expr
+from adaptive_house.units import ZERO_C_K
 
-ZERO_C_K = 273.15
 Mode = Literal["heat", "cool"]
 
 

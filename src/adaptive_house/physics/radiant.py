@@ -13,9 +13,9 @@ from adaptive_house.physics.network import START_C, temperature_c
 from adaptive_house.physics.signals import Expr
 from adaptive_house.physics.windows import clear_share
 from adaptive_house.sun.seat import seat_irradiance_w_m2
+from adaptive_house.units import ZERO_C_K
 
 STEFAN_BOLTZMANN_W_M2_K4 = 5.670374e-8
-ZERO_C_K = 273.15
 BODY_ABSORPTANCE = 0.7  # for sunlight; this and the emissivity are the customary values
 BODY_EMISSIVITY = 0.97
 INNER_SURFACE_M2_K_W = 0.13  # EN ISO 6946

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 from adaptive_house.control import Forecast
-from adaptive_house.control.outlook import SUN
 from adaptive_house.description.week import minute_of_day
+from adaptive_house.physics.conditions import SUN
 from adaptive_house.replay.scenario import Scenario
 
 # Standard deviations a day ahead. They grow with the square root of the lead time.

@@ -76,16 +76,13 @@ def make_scenario(
         raise InputError(f"--days is {days:g}; give more than 0 and at most {MAX_DAYS}")
     if not 1900 <= start.year <= 2200:
         raise InputError(f"--start is in the year {start.year}; give a date from 1900 to 2200")
-    if weather.latitude_deg is not None:
-        place = {"latitude_deg": weather.latitude_deg, "longitude_deg": weather.longitude_deg}
-        house = house.with_values({f"site.{key}": value for key, value in place.items()})
+    house = house.at(weather.latitude_deg, weather.longitude_deg)
     step_s, first = house.control.step_s, local_time(house, start)
     start_s = int(first.timestamp()) // step_s * step_s
     steps = max((int((first + timedelta(days=days)).timestamp()) - start_s) // step_s, 1)
     scenario = Scenario(house, start_s, round(warm_up_days * 86400 / step_s), steps, {})
 
-    latitude_deg, longitude_deg = house.site.latitude_deg, house.site.longitude_deg
-    site = None if latitude_deg is None or longitude_deg is None else (latitude_deg, longitude_deg)
+    site = house.site.coordinates
     signals: dict[str, np.ndarray] = {}
     warnings = []
     for name, source in (("weather", weather), ("price", prices), ("load_w", load)):

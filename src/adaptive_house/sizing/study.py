@@ -93,7 +93,7 @@ class _Sources:
     """The study's files, each read once."""
 
     def __init__(self, path: Path, file: StudyFile, house: House) -> None:
-        self._path, self._file, self._site = path, file, house.site
+        self._path, self._file, self._house = path, file, house
         self._options = ReadOptions(default_timezone=house.site.timezone)
         self._read: dict[str, Weather] = {}
         self._series: dict[str, Series] = {}
@@ -116,18 +116,13 @@ class _Sources:
         return self._read[name]
 
     def _period(self, name: str, weather: Weather, start_s: int, hours: int) -> Period:
-        site, place = self._site, None
-        if weather.latitude_deg is not None:  # a file's own coordinates place its sun
-            own = {"latitude_deg": weather.latitude_deg, "longitude_deg": weather.longitude_deg}
-            site = site.model_copy(update=own)
-        if site.latitude_deg is not None and site.longitude_deg is not None:
-            place = (site.latitude_deg, site.longitude_deg)
-        signals = weather.on_grid(start_s, HOUR_S, hours, place)
+        site = self._house.at(weather.latitude_deg, weather.longitude_deg).site
+        signals = weather.on_grid(start_s, HOUR_S, hours, site.coordinates)
         signals |= {key: each.on_grid(start_s, HOUR_S, hours) for key, each in self._series.items()}
         return Period(name, site, start_s, hours, 1.0, signals)
 
     def _midnight_s(self, day: date) -> int:
-        return int(datetime.combine(day, time(), ZoneInfo(self._site.timezone)).timestamp())
+        return int(datetime.combine(day, time(), ZoneInfo(self._house.site.timezone)).timestamp())
 
     def given(self) -> list[Period]:
         spans = self._file.periods

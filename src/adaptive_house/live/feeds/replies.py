@@ -7,7 +7,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from adaptive_house.control import Forecast
-from adaptive_house.control.outlook import SUN
 from adaptive_house.control.readings import plausible_range
 from adaptive_house.description import House
 from adaptive_house.errors import InputError, suggest
@@ -16,6 +15,7 @@ from adaptive_house.inputs import ReadOptions, Weather, load_from, parse, prices
 from adaptive_house.live.feeds.payload import from_payload
 from adaptive_house.live.feeds.settings import Feed
 from adaptive_house.physics import Model
+from adaptive_house.physics.conditions import SUN
 
 WEATHER = ("outdoor_temp_c", *SUN)
 _USUAL = (*WEATHER, "price", "load_w", "people", "away")
